@@ -1,0 +1,84 @@
+"""Grouped competition (Deng & Fu, arXiv 2512.00901) and its two baselines: one threshold, and no correction."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gcpsm.stats.arrays import FloatArray, IntArray
+from gcpsm.stats.corrections import correction_factor
+from gcpsm.stats.hypotheses import Hypotheses, PerGroup, Selection, check_level, check_positive
+from gcpsm.stats.ladder import least_levels
+
+NO_GUARANTEE = "The correction 'constant' gives no FDR guarantee: the paper's Theorem 5 does not hold as stated."
+
+
+def grouped_competition(
+    scores: ArrayLike,
+    is_target: ArrayLike,
+    groups: ArrayLike,
+    fdr: float = 0.01,
+    *,
+    correction: str = "tight",
+    ratio: PerGroup = 1.0,
+    weights: PerGroup = 1.0,
+    group_fdr: PerGroup | None = None,
+) -> Selection:
+    """Filter group i at (D+1)/T <= fdr * w_i / K. The FDR is at most `fdr` in the whole list and in each group.
+
+    `group_fdr` lowers a group's level further where it is the stricter of the two.
+    """
+    check_level(fdr)
+    if correction == "constant":
+        warnings.warn(NO_GUARANTEE, stacklevel=2)
+    data = Hypotheses.of(scores, is_target, groups)
+    ratios, scales = data.per_group(ratio, 1.0, "ratio"), data.per_group(weights, 1.0, "weights")
+    factor = factor_in_use(data.sizes, correction, ratios, scales)
+    levels = np.minimum(fdr * scales / factor, ceilings(data, fdr, group_fdr) / ratios)
+    return _filter_at(data, levels, ratios, fdr, factor)
+
+
+def separate(
+    scores: ArrayLike,
+    is_target: ArrayLike,
+    groups: ArrayLike,
+    fdr: float = 0.01,
+    *,
+    ratio: PerGroup = 1.0,
+    group_fdr: PerGroup | None = None,
+) -> Selection:
+    """Filter each group alone at (D+1)/T <= fdr / r. The whole list has no guarantee."""
+    check_level(fdr)
+    data = Hypotheses.of(scores, is_target, groups)
+    ratios = data.per_group(ratio, 1.0, "ratio")
+    return _filter_at(data, ceilings(data, fdr, group_fdr) / ratios, ratios, fdr, None)
+
+
+def pooled(scores: ArrayLike, is_target: ArrayLike, fdr: float = 0.01, *, ratio: float = 1.0) -> Selection:
+    """One threshold with (D+1)/T <= fdr / r. No group has a guarantee."""
+    check_positive(ratio, "ratio")
+    data = Hypotheses.of(scores, is_target)
+    q_values = least_levels(data)
+    q_values *= ratio
+    return data.select(q_values, fdr)
+
+
+def factor_in_use(sizes: IntArray, correction: str, ratios: FloatArray, weights: FloatArray) -> float:
+    """K, but never under w·r: a tiny lone group is filtered as plain competition would, not more loosely."""
+    if not len(sizes):
+        return 1.0
+    return max(correction_factor(sizes, correction, ratios, weights), float(np.max(ratios * weights)))
+
+
+def ceilings(data: Hypotheses, fdr: float, group_fdr: PerGroup | None) -> FloatArray:
+    return data.per_group(fdr if group_fdr is None else group_fdr, fdr, "group_fdr")
+
+
+def _filter_at(data: Hypotheses, levels: FloatArray, ratios: FloatArray, fdr: float, factor: float | None) -> Selection:
+    within = least_levels(data)
+    q_values = (fdr / levels)[data.codes]
+    q_values *= within
+    if np.any(ratios != 1):
+        within *= ratios[data.codes]
+    np.minimum(within, 1.0, out=within)
+    return data.select(q_values, fdr, levels=data.by_name(levels), correction_factor=factor, group_q_values=within)

@@ -1,0 +1,51 @@
+"""Competition e-values (Deng & Fu, arXiv 2512.00901) and the e-BH procedure (Wang & Ramdas 2022)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gcpsm.stats.arrays import FloatArray
+from gcpsm.stats.hypotheses import ROUNDING, Hypotheses, PerGroup, Selection, check_level
+from gcpsm.stats.ladder import least_from_here_on, least_levels
+
+
+def competition_evalues(
+    scores: ArrayLike, is_target: ArrayLike, groups: ArrayLike, level: float, *, ratio: PerGroup = 1.0
+) -> FloatArray:
+    """n_i / (r_i (D_i+1)) for each target that its group's own filter accepts at FDR `level`, and 0 for the rest."""
+    return _evalues(Hypotheses.of(scores, is_target, groups), level, ratio) * np.asarray(is_target, dtype=bool)
+
+
+def ebh(
+    scores: ArrayLike,
+    is_target: ArrayLike,
+    groups: ArrayLike,
+    fdr: float = 0.01,
+    *,
+    ratio: PerGroup = 1.0,
+    level: float | None = None,
+) -> Selection:
+    """e-BH on the competition e-values made at `level`. The whole list's FDR is at most `fdr`, under any dependence.
+
+    `level` is fdr / 2 by default, as the power vanishes when it nears `fdr`.
+    The q-values hold the e-values fixed, so they belong to this `level`.
+    """
+    check_level(fdr)
+    data = Hypotheses.of(scores, is_target, groups)
+    level = fdr / 2 if level is None else level
+    evalues = _evalues(data, level, ratio)
+    q_values = np.ones(len(evalues))
+    values, counts = np.unique(evalues[data.is_target & (evalues > 0)], return_counts=True)
+    if len(values):
+        adjusted = least_from_here_on(len(evalues) / (values[::-1] * np.cumsum(counts[::-1])))[::-1]
+        listed = np.isin(evalues, values)
+        q_values[listed] = adjusted[np.searchsorted(values, evalues[listed])]
+    return data.select(q_values, fdr, levels=data.by_name(level / data.per_group(ratio, 1.0, "ratio")))
+
+
+def _evalues(data: Hypotheses, level: float, ratio: PerGroup) -> FloatArray:
+    """The group's e-value for everything above its threshold, decoys too."""
+    check_level(level)
+    ratios = data.per_group(ratio, 1.0, "ratio")
+    above = least_levels(data) * ratios[data.codes] <= level * ROUNDING
+    decoys = np.bincount(data.codes[above & ~data.is_target], minlength=len(data.names))
+    return np.where(above, (data.sizes / (ratios * (decoys + 1)))[data.codes], 0.0)
