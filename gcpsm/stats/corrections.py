@@ -31,9 +31,7 @@ def run_tail(size: int, ratio: float) -> FloatArray:
     return np.asarray((ratio / (1 + ratio)) ** np.arange(1, size + 1), dtype=np.float64)
 
 
-def correction_factor(
-    sizes: ArrayLike, kind: str = "tight", ratio: ArrayLike = 1.0, weights: ArrayLike = 1.0
-) -> float:
+def correction_factor(sizes: ArrayLike, kind: str = "tight", ratio: ArrayLike = 1.0, weights: ArrayLike = 1.0) -> float:
     """K for groups of these sizes. Group i is then filtered at fdr * weights[i] / K.
 
     `ratio` and `weights` are one number, or one per group.

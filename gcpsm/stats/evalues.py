@@ -7,6 +7,8 @@ from gcpsm.stats.arrays import FloatArray
 from gcpsm.stats.hypotheses import ROUNDING, Hypotheses, PerGroup, Selection, check_level
 from gcpsm.stats.ladder import least_from_here_on, least_levels
 
+DEFAULT_LEVEL_SHARE = 0.25
+
 
 def competition_evalues(
     scores: ArrayLike, is_target: ArrayLike, groups: ArrayLike, level: float, *, ratio: PerGroup = 1.0
@@ -26,12 +28,12 @@ def ebh(
 ) -> Selection:
     """e-BH on the competition e-values made at `level`. The whole list's FDR is at most `fdr`, under any dependence.
 
-    `level` is fdr / 2 by default, as the power vanishes when it nears `fdr`.
+    `level` is fdr / 4 by default. The power falls to nothing well before it reaches `fdr` when the groups differ.
     The q-values hold the e-values fixed, so they belong to this `level`.
     """
     check_level(fdr)
     data = Hypotheses.of(scores, is_target, groups)
-    level = fdr / 2 if level is None else level
+    level = fdr * DEFAULT_LEVEL_SHARE if level is None else level
     evalues = _evalues(data, level, ratio)
     q_values = np.ones(len(evalues))
     values, counts = np.unique(evalues[data.is_target & (evalues > 0)], return_counts=True)

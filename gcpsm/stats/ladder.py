@@ -6,6 +6,7 @@ import numpy as np
 
 from gcpsm.stats.arrays import FloatArray, IntArray
 from gcpsm.stats.hypotheses import Hypotheses
+from gcpsm.stats.sorting import descending
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Ladder:
     @classmethod
     def of(cls, data: Hypotheses, members: IntArray) -> "Ladder":
         scores = data.scores[members]
-        ranking = np.argsort(scores)[::-1].astype(members.dtype)
+        ranking = descending(scores).astype(members.dtype)
         scores = scores[ranking]
         ends_block = np.append(scores[1:] != scores[:-1], True)
         del scores

@@ -138,7 +138,9 @@ def _test(test: Statistics, groups: IntArray, fdr: float, correction: str, ratio
 def _refuse_reuse(learn: Statistics, test: Statistics) -> None:
     first, second = (Hypotheses.of(*statistics) for statistics in (learn, test))
     if all(
-        np.array_equal(np.sort(first.scores[first.is_target == label]), np.sort(second.scores[second.is_target == label]))
+        np.array_equal(
+            np.sort(first.scores[first.is_target == label]), np.sort(second.scores[second.is_target == label])
+        )
         for label in (True, False)
     ):
         raise ValueError("the learning set and the test set are the same data, which voids the FDR guarantee")

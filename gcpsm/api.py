@@ -1,0 +1,94 @@
+"""The Python API: pandas outside, the pipeline inside."""
+
+import os
+import warnings
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from gcpsm import pipeline, writers
+from gcpsm.outcome import Outcome
+from gcpsm.settings import Settings
+from gcpsm.table import typed
+
+_Path = str | os.PathLike[str]
+_Inputs = _Path | pd.DataFrame | list[Any] | tuple[Any, ...]
+
+
+class Result:
+    """What `filter` found."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+
+    @cached_property
+    def accepted(self) -> pd.DataFrame:
+        """The accepted targets, best first."""
+        return _frame(self._outcome.psms())
+
+    @cached_property
+    def psms(self) -> pd.DataFrame:
+        """Every competed PSM, decoys too, with the column `accepted`."""
+        return _frame(self._outcome.psms(everything=True))
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        frame: pd.DataFrame = self._outcome.groups_table().to_pandas()
+        return frame
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What `PREFIX.summary.json` holds."""
+        return self._outcome.summary()
+
+    def write(
+        self, prefix: _Path, *, format: str | None = None, all: bool | None = None, report: bool | None = None
+    ) -> list[Path]:
+        """Write the files that `gcpsm filter -o PREFIX` would, and return their paths."""
+        given = {"output": prefix, "format": format, "all": all, "report": report}
+        chosen = {name: value for name, value in given.items() if value is not None}
+        checked = Settings.build(None, **chosen)
+        settings = replace(self._outcome.settings, **{name: getattr(checked, name) for name in chosen})
+        return writers.write(replace(self._outcome, settings=settings))
+
+    def __repr__(self) -> str:
+        return f"<gcpsm.Result: {self._outcome.verdict}>"
+
+
+def read(inputs: _Inputs, **options: Any) -> pd.DataFrame:
+    """The PSM table of one search result, or of a list of them: the best hit of each spectrum, in the input's order.
+
+    `options` are the command line's, with underscores: `score`, `decoys`, `decoy_pattern`, `fixed_mod`, `column`...
+    """
+    experiment = pipeline.load_checked(inputs, Settings.build(**{"group_by": "none"} | options), ["none"])
+    _warn([warning for source in experiment.sources for warning in source.warnings])
+    frame = _frame(experiment.whole_table())
+    frame.attrs["dropped"] = dict(experiment.dropped)
+    return frame
+
+
+def filter(
+    inputs: _Inputs, group_by: str | list[str] | None = None, fdr: float | str | None = None, **options: Any
+) -> Result:
+    """Filter a path, a DataFrame, or a list of them as one experiment. By default: by modification, at 0.01.
+
+    `options` are the command line's, with underscores: `method="budget"`, `group_fdr={"Phospho[S]": 0.05}`,
+    `config="preset.toml"`... Bad input raises `InputError`, and a bad option `UsageError`.
+    """
+    outcome = pipeline.run(inputs, Settings.build(group_by=group_by, fdr=fdr, **options))
+    _warn(outcome.warnings)
+    return Result(outcome)
+
+
+def _frame(table: pa.Table) -> pd.DataFrame:
+    frame: pd.DataFrame = typed(table).to_pandas()
+    return frame
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

@@ -1,0 +1,130 @@
+"""Filtering the samples side by side, and skipping those whose input and settings have not changed."""
+
+import hashlib
+import json
+import multiprocessing
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gcpsm import pipeline, writers
+from gcpsm.batch.samples import Sample
+from gcpsm.errors import GcpsmError, UnknownFormat
+from gcpsm.outcome import Outcome
+from gcpsm.settings import Settings, for_group
+from gcpsm.version import __version__
+from gcpsm.writers.staging import Staging
+
+_RECORD = ".batch.json"
+
+
+@dataclass(frozen=True)
+class Done:
+    sample: Sample
+    figures: dict[str, Any] = field(default_factory=dict)
+    error: str = ""
+    unchanged: bool = False
+    not_a_result: bool = False
+
+
+def run_all(samples: Sequence[Sample], settings: Settings, folder: Path) -> Iterator[Done]:
+    """In the samples' order. Processes, not threads: reading XML is mostly Python."""
+    workers = min(settings.workers, len(samples))
+    each = replace(settings, threads=settings.workers // workers)
+    if workers == 1:
+        yield from (run_one(sample, each, folder) for sample in samples)
+        return
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _leave_signals_to_the_parent)
+    try:
+        futures = [pool.submit(_run_in_worker, sample, each, folder) for sample in samples]
+        for sample, future in zip(samples, futures, strict=True):
+            try:
+                yield future.result()
+            except BrokenExecutor:
+                yield Done(sample, error="a worker was killed, perhaps for lack of memory. Rerun with fewer --threads.")
+    except BaseException:
+        for child in multiprocessing.active_children():
+            child.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _leave_signals_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _run_in_worker(sample: Sample, settings: Settings, folder: Path) -> Done:
+    """Being terminated unwinds the work first, so that its partial files are removed."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return run_one(sample, settings, folder)
+    except KeyboardInterrupt:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGTERM)
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def run_one(sample: Sample, settings: Settings, folder: Path) -> Done:
+    prefix = str(folder / sample.file_name)
+    settings = replace(settings, output=prefix, decoys=sample.decoys, qc={})
+    fingerprint = _fingerprint(sample, settings)
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        record = json.loads(Path(prefix + _RECORD).read_text())
+        if record["fingerprint"] == fingerprint and all(
+            (folder / name).stat().st_size == size for name, size in record["outputs"].items()
+        ):
+            return Done(sample, record["figures"], unchanged=True)
+    try:
+        with suppress(OSError):
+            Path(prefix + _RECORD).unlink()
+        # A sample may well lack a group that the batch's settings name.
+        outcome = pipeline.run(list(sample.paths), settings, strict_names=False)
+        outputs = {path.name: path.stat().st_size for path in writers.write(outcome)}
+        figures = _figures(outcome)
+        with Staging(prefix, sample.paths) as staging:
+            staging.write_text(
+                _RECORD, writers.to_json({"fingerprint": fingerprint, "outputs": outputs, "figures": figures})
+            )
+    except GcpsmError as error:
+        other = sample.may_be_other and isinstance(error, UnknownFormat)
+        return Done(sample, error=" ".join(str(error).splitlines()), not_a_result=other)
+    except Exception as error:  # One sample's fault must not cost the plate.
+        return Done(sample, error=f"{sample.paths[0]}: unexpected {type(error).__name__}: {error}")
+    return Done(sample, figures)
+
+
+def _fingerprint(sample: Sample, settings: Settings) -> str:
+    digest = hashlib.sha256(json.dumps([__version__, sample.paths, settings.as_dict()], sort_keys=True).encode())
+    for path in map(Path, filter(None, (*sample.paths, *sample.decoys, settings.pilot))):
+        if path.is_file():
+            with suppress(OSError), path.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()
+
+
+def _figures(outcome: Outcome) -> dict[str, Any]:
+    found, accepted = pipeline.categories(outcome.experiment, outcome.group_by), outcome.total("accepted")
+    counts = np.bincount(found.codes[outcome.selection.accepted], minlength=len(found.names)).tolist()
+    expected = sum(
+        row.low_score_decoys * for_group(outcome.settings.ratio, row.group, 1.0) for row in outcome.group_rows
+    )
+    return {
+        "spectra": outcome.spectra,
+        "targets": outcome.total("targets"),
+        "decoys": outcome.total("decoys"),
+        "accepted": accepted,
+        "id_rate": outcome.identification_rate,
+        "decoy_balance": outcome.total("low_score_targets") / expected if expected else None,
+        "warnings": outcome.warnings,
+        "guarantee": outcome.guarantee,
+        "shares": {name: count / accepted for name, count in sorted(zip(found.names, counts, strict=True)) if count},
+    }

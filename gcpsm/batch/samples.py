@@ -1,0 +1,89 @@
+"""Finding a batch's samples in files, folders and sample sheets."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from gcpsm.errors import InputError
+from gcpsm.inputs import distinct_labels
+from gcpsm.readers import open_table
+from gcpsm.settings import Settings
+
+_RESULT = re.compile(r"(?i)\.(spectra|pepxml|xml|mzid|mztab|pin|pout|tsv|csv|txt|tab|parquet)(\.gz)?$")
+_OWN_OUTPUT = re.compile(r"\.(psms|all|groups|samples|compare|compare-groups|native)\.\w+$")
+_LARGEST_SHEET = 2**22
+
+
+@dataclass(frozen=True)
+class Sample:
+    name: str
+    paths: tuple[str, ...]
+    decoys: tuple[str, ...] = ()
+    may_be_other: bool = False
+    """Found in a folder, under an extension that notes and settings files have too."""
+    file_name: str = ""
+    """The name, made safe and distinct on any file system."""
+
+
+def find(arguments: Sequence[str], settings: Settings, output_folder: Path) -> list[Sample]:
+    named: list[Sample] = []
+    files: dict[Path, tuple[Path, bool]] = {}
+    for path in map(Path, arguments):
+        if path.is_dir():
+            for found in filter(lambda item: _is_candidate(item, path, output_folder), sorted(path.rglob("*"))):
+                vague = found.suffix.lower() in (".txt", ".xml") and "pep" not in found.name.lower()
+                if _from_sheet(found, settings) is None:
+                    files.setdefault(found.resolve(), (found, vague))
+        elif (listed := _from_sheet(path, settings)) is not None:
+            named += listed
+        else:
+            files[path.resolve()] = (path, False)
+    labels = distinct_labels([str(path) for path, _ in files.values()]) if files else []
+    named += [
+        Sample(label, (str(path),), may_be_other=vague)
+        for label, (path, vague) in zip(labels, files.values(), strict=True)
+    ]
+    if not named:
+        raise InputError(f"{', '.join(arguments)}: no search results found.")
+    return _with_file_names(named)
+
+
+def _is_candidate(path: Path, folder: Path, output_folder: Path) -> bool:
+    hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
+    ours = _OWN_OUTPUT.search(path.name) or output_folder.resolve() in path.resolve().parents
+    return bool(_RESULT.search(path.name)) and not (hidden or ours or path.is_dir())
+
+
+def _from_sheet(path: Path, settings: Settings) -> list[Sample] | None:
+    """The samples of a table with the columns sample and path, or None for any other file."""
+    sheet = None
+    if path.is_file() and path.stat().st_size < _LARGEST_SHEET:
+        # A file that cannot be read is reported when its turn comes, as a sample.
+        with suppress(InputError):
+            sheet = open_table(path, settings, ("sample|sample_id|sample_name", "path|file|input"))
+    if sheet is None or sheet.find("spectrum", "score"):
+        return None
+    names, paths = sheet.filled("sample", "sample_id", "sample_name"), sheet.filled("path", "file", "input")
+    decoys = sheet.text("decoys").to_pylist() if sheet.find("decoys") else [""] * len(sheet)
+    samples: dict[str, Sample] = {}
+    for name, target, decoy in zip(names.to_pylist(), paths.to_pylist(), decoys, strict=True):
+        known = samples.get(name := name.strip(), Sample(name, ()))
+        more = (str(path.parent / decoy.strip()),) * bool(decoy.strip())
+        samples[name] = Sample(name, (*known.paths, str(path.parent / target.strip())), known.decoys + more)
+    return list(samples.values())
+
+
+def _with_file_names(samples: list[Sample]) -> list[Sample]:
+    taken_names, taken_files, result = set(), set(), []
+    for sample in samples:
+        name, safe, number = sample.name, re.sub(r"^\W|[^\w.+-]", "_", sample.name)[:60], 1
+        file_name = safe
+        while file_name.lower() in taken_files or name in taken_names:
+            number += 1
+            file_name, name = f"{safe}_{number}", f"{sample.name}_{number}" if sample.name in taken_names else name
+        taken_names.add(name)
+        taken_files.add(file_name.lower())
+        result.append(replace(sample, name=name, file_name=file_name))
+    return result

@@ -1,0 +1,84 @@
+"""Signs that the decoys cannot be trusted. These look at labels, and so only ever warn or refuse."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from gcpsm.errors import InputError, some_of
+from gcpsm.settings import EVERY_GROUP, Settings
+from gcpsm.stats.arrays import BoolArray, FloatArray
+from gcpsm.table import Source
+
+_MANY = 50
+_SURE = 3.5  # standard errors
+_UNBALANCED = 1.3
+
+
+def check_input(source: Source, scores: FloatArray, is_target: BoolArray, settings: Settings) -> None:
+    count, decoys = len(scores), int(np.count_nonzero(~is_target))
+    if not decoys or count < _MANY:
+        return
+    tail, fifth = max(count // 50, 25), count // 5
+    # Sorting beats np.partition on many ties.
+    ordered = np.sort(scores)
+    worst, low, high = (
+        is_target[mask] for mask in (scores <= ordered[tail], scores <= ordered[fifth], scores >= ordered[-fifth])
+    )
+    share, expected = decoys / count, 1 / (1 + settings.ratio.get(EVERY_GROUP, 1.0))
+    spread = math.sqrt(share * (1 - share) * (1 / len(low) + 1 / len(high)))
+    if ordered[0] == ordered[-1]:
+        source.warn(f"every hit has the same {source.score.name}, so the score tells nothing. Choose another --score.")
+    elif low.mean() - high.mean() > _SURE * spread:
+        other = "--lower-is-better" if source.score.higher_is_better else "--higher-is-better"
+        source.warn(
+            f"decoys are commoner at the best scores ({1 - high.mean():.0%}) than at the worst ({1 - low.mean():.0%}). "
+            f"The direction of {source.score.name} looks wrong: try {other}."
+        )
+    elif share < 0.05 * expected or _falls_short(int(np.count_nonzero(~worst)), len(worst), expected, 0.7):
+        source.warn(
+            f"it looks already filtered: only {1 - worst.mean():.0%} of its worst hits are decoys, where {expected:.0%} "
+            "is expected. Filtering twice weakens the guarantee, so use the search's unfiltered output if you can."
+        )
+
+
+def require_decoys(sources: Sequence[Source], targets: Sequence[int], decoys: Sequence[int]) -> None:
+    """Each input needs its own decoys, or its wrong matches would go uncounted among the others'."""
+    for source, own_targets, own_decoys in zip(sources, targets, decoys, strict=True):
+        if not own_decoys and (own_targets >= _MANY or not sum(decoys)):
+            raise InputError(
+                f"{source.name} has {own_targets:,} targets and no decoys, so no FDR can be estimated.\n{source.no_decoys_hint}"
+            )
+        if not own_targets and own_decoys >= _MANY:
+            raise InputError(
+                f"{source.name} has {own_decoys:,} decoys and no targets."
+                "\nIf it is the decoy half of a separate search, give it with --decoys. Otherwise check --decoy-pattern."
+            )
+        if not own_decoys:
+            source.warn(f"its {own_targets:,} hits include no decoys. Check that it was not filtered.")
+
+
+def has_excess_of_targets(targets: int, decoys: int, ratio: float) -> bool:
+    """Whether these low-scoring counts hold clearly more targets than `ratio` allows."""
+    return _falls_short(decoys, targets + decoys, 1 / (1 + ratio), (1 + ratio) / (1 + _UNBALANCED * ratio))
+
+
+def group_warnings(without_decoys: Sequence[tuple[str, int]], unbalanced: Sequence[str]) -> list[str]:
+    warnings = []
+    if names := [f"{name} ({targets:,})" for name, targets in without_decoys if targets >= _MANY]:
+        warnings.append(
+            f"These groups have many targets and no decoys at any score: {some_of(names, 6)}. "
+            "If decoys could not fall into them (were they searched with this modification?), their FDR is not controlled."
+        )
+    if unbalanced:
+        warnings.append(
+            f"These groups have clearly more targets than decoys even at low scores: {some_of(list(unbalanced), 6)}. "
+            "If those targets are wrong matches, the decoys undercount them and the true FDR is higher: see --ratio."
+        )
+    return warnings
+
+
+def _falls_short(seen: int, trials: int, chance: float, margin: float) -> bool:
+    """Whether `seen` is under `margin` times its expectation, and not by luck."""
+    expected = trials * chance
+    return seen < margin * expected and expected - seen > _SURE * math.sqrt(expected * (1 - chance))

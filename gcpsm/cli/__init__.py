@@ -1,0 +1,81 @@
+"""The command line. A command's module is imported only when it runs, so `gcpsm --help` costs little more than click."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from gcpsm.errors import GcpsmError, UsageError
+from gcpsm.version import __version__
+
+COMMANDS = {
+    "filter": "Filter search results, controlling the FDR in each group too.",
+    "inspect": "Show what gcpsm finds in a file: engine, scores, decoys, groups.",
+    "compare": "Run every method on the same groups, side by side.",
+    "batch": "Filter many samples, each on its own, with one QC report.",
+    "convert": "Turn any input into the PSM table.",
+    "simulate": "Make seeded data with known answers.",
+    "reproduce": "Rerun a table or figure of Deng & Fu's paper.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"gcpsm.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # A scheduler's SIGTERM then unwinds like Ctrl-C, and partial outputs are removed.
+        before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            return super().invoke(ctx)
+        except GcpsmError as error:
+            _stop(str(error), 2 if isinstance(error, UsageError) else 1)
+        except KeyboardInterrupt:
+            _stop("interrupted. No partial output is left, and earlier outputs are intact.", 130)
+        except MemoryError:
+            _stop("out of memory. Split the input, and run gcpsm convert on each part first.", 1)
+        finally:
+            signal.signal(signal.SIGTERM, before)
+
+
+def printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
+
+
+def _stop(message: str, status: int) -> None:
+    click.echo(f"Error: {printable(message)}", err=True)
+    raise click.exceptions.Exit(status)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="gcpsm", message="%(prog)s %(version)s")
+def main() -> None:
+    """FDR control for modified peptides, in the whole list and in each group.
+
+    \b
+    Examples:
+      gcpsm filter results.spectra --group-by modification --fdr 0.01
+      gcpsm inspect search.pep.xml
+      gcpsm batch plate7/ -o qc/plate7
+
+    For completion in bash: eval "$(_GCPSM_COMPLETE=bash_source gcpsm)"
+    """
+    # gcpsm does no large matrix algebra, and BLAS threads only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")

@@ -1,0 +1,73 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gcpsm.cli import options, terminal
+from gcpsm.cli.terminal import cell
+from gcpsm.errors import InputError, UsageError
+
+
+@click.command("batch")
+@options.using(
+    options.INPUTS,
+    options.STATISTICS,
+    options.GROUPING,
+    options.READING,
+    options.PREFIX,
+    options.TABLES,
+    options.RUNNING,
+)
+def command(inputs: tuple[str, ...], **given: Any) -> None:
+    """Filter each sample on its own, and write one QC table and report.
+
+    An INPUT is a search result, a folder of them, or a sample sheet: a table with the columns sample, path and
+    optionally decoys. Each sample's outputs go into the folder PREFIX_samples. A rerun skips unchanged samples.
+
+    \b
+    Examples:
+      gcpsm batch plate7/ -o qc/plate7
+      gcpsm batch samples.csv --config configs/facility-qc.toml
+    """
+    settings = options.to_settings(given)
+    from gcpsm import methods, writers
+    from gcpsm.batch import quality, running, samples
+    from gcpsm.grouping.features import check_spec
+    from gcpsm.writers.staging import check_writable
+
+    if settings.decoys:
+        raise UsageError("in a batch, give each sample's decoy file in the sample sheet's column decoys.")
+    methods.check_options(settings)
+    for spec in settings.group_by:
+        check_spec(spec)
+    prefix = writers.prefix_for(settings, "batch")
+    check_writable(prefix)
+    folder = Path(f"{prefix}_samples")
+    found, finished = samples.find(inputs, settings, folder), []
+    for number, done in enumerate(running.run_all(found, settings, folder), 1):
+        if done.not_a_result:
+            terminal.warn([f"{done.sample.paths[0]} is not a search result, and is left out."])
+            continue
+        finished.append(done)
+        if not settings.quiet:
+            state = "error" if done.error else "skipped, unchanged" if done.unchanged else "done"
+            terminal.note(f"[{number}/{len(found)}] {done.sample.name}: {state}")
+    if not finished:
+        raise InputError(f"{', '.join(inputs)}: no search results found.")
+    plate = quality.judge(finished, settings.qc)
+    paths = writers.write_plate(plate, prefix, settings.report, [*inputs, *(path for x in found for path in x.paths)])
+    terminal.warn(plate.problems)
+    if not settings.quiet:
+        terminal.table(
+            ["sample", "status", "QC", "accepted", "ID rate", "decoy balance", "note"],
+            [
+                [x["sample"], x["status"], x["qc"], cell(x["accepted"]), cell(x["id_rate"], share=True), cell(x["decoy_balance"]), x["note"]]
+                for x in plate.rows
+            ],
+            text_columns=(0, 1, 2, 6),
+            most=400,
+        )  # fmt: skip
+        terminal.say(f"\n{plate.verdict}\n{plate.guarantee}".rstrip())
+        terminal.wrote([*paths, folder])
+    if plate.errors:
+        raise InputError(f"{plate.errors:,} of {len(plate.rows):,} samples could not be filtered: see {paths[0]}.")

@@ -1,0 +1,106 @@
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gcpsm.cli import options, terminal
+from gcpsm.cli.terminal import cell
+from gcpsm.errors import UsageError
+
+if TYPE_CHECKING:
+    from gcpsm.comparison import Comparison
+
+_MEANINGS = {"sequence": "the sequence (I = L)", "modification": "the sequence and its modifications", "site": "the sequence, its modifications and their sites"}  # fmt: skip
+
+
+@click.command("compare")
+@click.option(
+    "--truth",
+    type=click.Path(path_type=Path),
+    help="A table of spectrum, peptide, and optionally run and modifications.",
+)
+@click.option("--entrapment-pattern", metavar="REGEX", help="Matches the entrapment proteins.")
+@click.option("--entrapment-ratio", type=click.FloatRange(0, 1e9, min_open=True), metavar="R",
+              help="The entrapment database's size over the original's. [1]")  # fmt: skip
+@options.using(
+    options.INPUTS,
+    options.STATISTICS,
+    options.GROUPING,
+    options.READING,
+    options.DECOYS,
+    options.PREFIX,
+    options.RUNNING,
+)
+def command(
+    inputs: tuple[str, ...],
+    truth: Path | None,
+    entrapment_pattern: str | None,
+    entrapment_ratio: float | None,
+    **given: Any,
+) -> None:
+    """Run every method on the same groups. --method only decides which small groups are merged.
+
+    \b
+    Examples:
+      gcpsm compare results.spectra --truth truth.tsv
+      gcpsm compare search.pin --entrapment-pattern '^ENTRAP_' --entrapment-ratio 1
+    """
+    settings = options.to_settings(given)
+    from gcpsm import comparison, writers
+    from gcpsm.writers.staging import check_writable
+
+    if entrapment_ratio and not entrapment_pattern:
+        raise UsageError("--entrapment-ratio needs --entrapment-pattern.")
+    try:
+        entrapment = (re.compile(entrapment_pattern), entrapment_ratio or 1.0) if entrapment_pattern else None
+    except re.error as error:
+        raise UsageError(f"--entrapment-pattern is not a regular expression: {error}") from None
+    check_writable(writers.prefix_for(settings, inputs[0]))
+    with terminal.progress(settings.quiet) as progress:
+        result = comparison.compare(inputs, settings, truth, entrapment, progress)
+    paths = writers.write_comparison(result, [str(truth)] if truth else [])
+    terminal.warn(result.warnings)
+    if not settings.quiet:
+        _show(result)
+        terminal.wrote(paths)
+
+
+def _show(result: "Comparison") -> None:
+    from gcpsm.comparison import CAUTION, suffix
+    from gcpsm.methods import METHODS
+
+    def controls(name: str) -> str:
+        method = METHODS[name]
+        void = name == "gc" and result.grouped.experiment.settings.correction == "constant"
+        return (
+            " and ".join(["the whole list"] * (method.whole_list > void) + ["each group"] * (method.each_group > void))
+            or "nothing"
+        )
+
+    def overall(extra: dict[str, str]) -> None:
+        terminal.table(
+            ["Method", "Threshold", "Selections", *extra, "Controls"],
+            [
+                [x["method"], cell(x["threshold"]), cell(x["selections"]), *(f"{x[key]:.4f}" for key in extra.values()), controls(x["method"])]
+                for x in result.overall
+            ],
+            text_columns=(0, 3 + len(extra)),
+        )  # fmt: skip
+        terminal.say()
+
+    for meaning, total in result.correct.items():
+        terminal.say(f"Correct means {_MEANINGS[meaning]}: {total:,} target top hits")
+        overall({"FDP": f"fdp{suffix(meaning)}", "TDP": f"tdp{suffix(meaning)}"})
+    if result.entrapment_ratio:
+        terminal.say(f"Entrapment estimates of the FDP, with a database ratio of {result.entrapment_ratio:g}")
+        overall({"Lower bound": "entrapment_lower", "Combined": "entrapment_combined"})
+    elif not result.correct:
+        overall({})
+    cells: dict[str, list[str]] = {}
+    for row in result.by_group:
+        wrong = f" ({row['fdp']:.1%})" if result.correct and row["selections"] else ""
+        cells.setdefault(row["group"], [row["group"]]).append(cell(row["selections"]) + wrong)
+    terminal.say("Selections in each group" + " (FDP by sequence)" * bool(result.correct))
+    terminal.table(["group", *(row["method"] for row in result.overall)], list(cells.values()))
+    terminal.say(f"\n{CAUTION}")

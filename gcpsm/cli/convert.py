@@ -1,0 +1,38 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gcpsm.cli import options, terminal
+from gcpsm.errors import UsageError
+
+
+@click.command("convert")
+@click.argument("source", type=click.Path(readable=False), metavar="INPUT")
+@click.option("-o", "--output", "path", type=click.Path(), help="A .parquet or .tsv file. [STEM.gcpsm.parquet]")
+@options.using(options.READING, options.DECOYS, options.RUNNING)
+def command(source: str, path: str | None, **given: Any) -> None:
+    """Write an input's best hit for each spectrum, targets and decoys, as the PSM table. Nothing is filtered.
+
+    \b
+    Example:
+      gcpsm convert run1.pep.xml -o run1.parquet
+      gcpsm filter run*.parquet
+    """
+    settings = options.to_settings(given | {"group_by": "none", "level": "psm"})
+    from gcpsm import pipeline
+    from gcpsm.readers.files import stem
+    from gcpsm.writers import write_converted
+    from gcpsm.writers.staging import check_writable
+
+    path = path or f"{stem(source)}.gcpsm.parquet"
+    if Path(path).suffix not in (".parquet", ".tsv"):
+        raise UsageError(f"--output {path} must end in .parquet or .tsv.")
+    check_writable(path)
+    with terminal.progress(settings.quiet) as progress:
+        experiment = pipeline.load_checked(source, settings, settings.group_by, progress)
+    write_converted(experiment, path)
+    terminal.warn(warning for each in experiment.sources for warning in each.warnings)
+    if not settings.quiet:
+        dropped = "; ".join(f"{rows:,} {reason}" for reason, rows in experiment.dropped.items()) or "nothing"
+        terminal.say(f"Wrote {len(experiment.scores):,} PSMs to {path}. Dropped: {dropped}.")

@@ -1,0 +1,55 @@
+from typing import Any
+
+import click
+
+from gcpsm.cli import options, terminal
+from gcpsm.cli.terminal import cell
+
+
+@click.command("filter")
+@options.using(
+    options.INPUTS,
+    options.STATISTICS,
+    options.GROUPING,
+    options.READING,
+    options.DECOYS,
+    options.PREFIX,
+    options.TABLES,
+    options.RUNNING,
+)
+def command(inputs: tuple[str, ...], **given: Any) -> None:
+    """Filter search results. Several inputs are one experiment with one FDR.
+
+    \b
+    Examples:
+      gcpsm filter results.spectra --group-by modification --fdr 0.01
+      gcpsm filter *.pep.xml --method budget --group-fdr 5% -o out/study
+      gcpsm filter target.txt --decoys decoy.txt --level peptide
+    """
+    settings = options.to_settings(given)
+    from gcpsm import pipeline, writers
+    from gcpsm.writers.staging import check_writable
+
+    check_writable(writers.prefix_for(settings, inputs[0]))
+    with terminal.progress(settings.quiet) as progress:
+        outcome = pipeline.run(inputs, settings, progress)
+        paths = writers.write(outcome)
+    terminal.warn(outcome.warnings)
+    if settings.quiet:
+        return
+    terminal.table(
+        ["group", "targets", "decoys", "accepted", "threshold", "est. FDR", "if pooled", "its FDR", "note"],
+        [
+            [
+                *map(cell, (row.group, row.targets, row.decoys, row.accepted, row.threshold)),
+                cell(row.estimated_fdr, share=True),
+                cell(row.pooled_accepted),
+                cell(row.pooled_estimated_fdr, share=True),
+                row.note or f"{len(outcome.groups.merged):,} merged" * (row.members != row.group),
+            ]
+            for row in outcome.group_rows
+        ],
+        text_columns=(0, 8),
+    )
+    terminal.say(f"\n{outcome.verdict}" + f"\n{outcome.advice}" * bool(outcome.advice))
+    terminal.wrote(paths)

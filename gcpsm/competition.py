@@ -1,0 +1,68 @@
+"""Keeping the best hit of each spectrum, or the best PSM of each peptide."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+
+from gcpsm.columns import map_distinct, repeated, to_numpy
+from gcpsm.hashing import hash_text, mix
+from gcpsm.modifications.notation import to_text, variable_part
+from gcpsm.stats.arrays import BoolArray, FloatArray, HashArray, IntArray
+
+
+def spectrum_keys(table: pa.Table, seed: int, workers: int = 1) -> HashArray:
+    """One number for each (run, spectrum). It also orders equal scores, at random by the seed.
+
+    The run only adds low bits, so that renaming a file, and with it its run, leaves that order alone.
+    """
+    return mix(hash_text(table["spectrum"], workers), seed) + (hash_text(table["run"]) >> np.uint64(24))
+
+
+def peptide_keys(table: pa.Table, workers: int = 1) -> HashArray:
+    variable = map_distinct(
+        lambda text, fixed: to_text(variable_part(text, fixed)), table["modifications"], table["fixed_modifications"]
+    )
+    return mix(hash_text(table["peptide"], workers), hash_text(variable))
+
+
+def oriented_scores(table: pa.Table, higher_is_better: bool | None) -> FloatArray:
+    scores = to_numpy(table["score"])
+    return scores if higher_is_better else -scores
+
+
+def best_hits(table: pa.Table, keys: HashArray, scores: FloatArray, seed: int) -> BoolArray | None:
+    """Which rows win their spectrum, or None if no spectrum has two. A tie goes by a hash of the seed and the hit."""
+
+    def tickets(rows: IntArray) -> HashArray:
+        tied = table.select(["spectrum", "peptide", "modifications", "proteins", "is_decoy"]).filter(
+            _mask(rows, len(keys))
+        )
+        drawn = mix((scores[rows] + 0.0).view(np.uint64), seed)
+        for column in tied.columns:
+            drawn = mix(drawn, hash_text(column))
+        return drawn
+
+    return winners(keys, scores, tickets)
+
+
+def winners(keys: HashArray, scores: FloatArray, tickets: Callable[[IntArray], HashArray]) -> BoolArray | None:
+    """The highest score of each key. `tickets` gives the tied rows, in ascending order, a number to draw lots by."""
+    if not len(repeated(keys)):
+        return None
+    order = np.argsort(keys)
+    starts = np.flatnonzero(np.append(True, keys[order[1:]] != keys[order[:-1]]))
+    sizes = np.diff(starts, append=len(keys))
+    is_best = scores[order] == np.repeat(np.maximum.reduceat(scores[order], starts), sizes)
+    is_tied = is_best & np.repeat(np.add.reduceat(is_best, starts, dtype=np.int64) > 1, sizes)
+    won = _mask(order[is_best & ~is_tied], len(keys))
+    if len(tied := np.sort(order[is_tied])):
+        drawn = tied[np.lexsort((tickets(tied), keys[tied]))]
+        won[drawn[np.append(True, keys[drawn[1:]] != keys[drawn[:-1]])]] = True
+    return won
+
+
+def _mask(rows: IntArray, size: int) -> BoolArray:
+    mask = np.zeros(size, bool)
+    mask[rows] = True
+    return mask

@@ -1,0 +1,32 @@
+"""The errors that a user can mend. Each message names the file, the place, the cause and, if there is one, the remedy."""
+
+
+class GcpsmError(Exception):
+    """Any error that gcpsm reports without a traceback."""
+
+
+class InputError(GcpsmError, ValueError):
+    """An input cannot be read or filtered. The command line exits with 1."""
+
+
+class UnknownFormat(InputError):
+    """A file is not a search result at all."""
+
+
+class OutputError(GcpsmError, OSError):
+    """An output cannot be written. The command line exits with 1."""
+
+
+class UsageError(GcpsmError, ValueError):
+    """A setting is wrong. The command line exits with 2."""
+
+
+def shorten(text: object, most: int = 60) -> str:
+    """A value from a user's file, quoted and cut to fit in a one-line message."""
+    value = str(text)
+    return repr(value if len(value) <= most else value[: most - 3] + "...")
+
+
+def some_of(names: list[str], most: int = 12) -> str:
+    shown = ", ".join(shorten(name)[1:-1] for name in names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown or "none"

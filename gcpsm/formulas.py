@@ -1,0 +1,37 @@
+"""Keeping text from being run as a spreadsheet formula: a leading apostrophe, put on and taken off."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.columns import Column, pieces, string_buffers
+
+# Text that already starts with apostrophes before such a sign gets one more, so that taking one off is exact.
+_RISKY = r"'*[=+\-@\t\r]"
+_NUMBER = r"(?i)^[+-]((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)$"
+
+
+def _any_starts_with(text: Column, letters: bytes) -> bool:
+    wanted = np.zeros(256, bool)
+    wanted[list(letters)] = True
+    buffers = (string_buffers(chunk) for chunk in pieces(text))
+    return any(len(data) and wanted[data.take(offsets[:-1], mode="clip")].any() for offsets, data in buffers)
+
+
+def escape(text: Column) -> Column:
+    if not _any_starts_with(text, b"'=+-@\t\r") or _all_numbers(text):
+        return text
+    risky = pc.and_not(pc.match_substring_regex(text, f"^{_RISKY}"), pc.match_substring_regex(text, _NUMBER))
+    return pc.if_else(risky, pc.binary_join_element_wise("'", text, ""), text)
+
+
+def unescape(text: Column) -> Column:
+    return pc.replace_substring_regex(text, f"^'({_RISKY})", r"\1") if _any_starts_with(text, b"'") else text
+
+
+def _all_numbers(text: Column) -> bool:
+    try:
+        text.cast(pa.float64())
+    except pa.ArrowInvalid:
+        return False
+    return True

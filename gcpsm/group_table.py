@@ -1,0 +1,112 @@
+"""The groups table: what each group holds, what was accepted, and why not more."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gcpsm import checks, stats
+from gcpsm.experiment import Experiment
+from gcpsm.grouping import RARE, Groups
+from gcpsm.methods import percent
+from gcpsm.settings import EVERY_GROUP, Settings, for_group
+from gcpsm.stats.arrays import BoolArray, FloatArray
+from gcpsm.stats.hypotheses import Hypotheses
+from gcpsm.stats.pooled_curve import pooled_cuts
+
+
+@dataclass(frozen=True)
+class GroupRow:
+    """docs/outputs.md describes each column."""
+
+    group: str
+    targets: int
+    decoys: int
+    level: float | None
+    threshold: float | None
+    accepted: int
+    decoys_above: int
+    estimated_fdr: float | None
+    members: str
+    note: str
+    fdp_bound: float | None
+    pooled_accepted: int
+    pooled_decoys: int
+    pooled_estimated_fdr: float | None
+    low_score_targets: int
+    low_score_decoys: int
+
+
+def tabulate(
+    experiment: Experiment, groups: Groups, selection: stats.Selection, within: FloatArray, settings: Settings
+) -> tuple[list[GroupRow], float | None]:
+    """The rows, and the pooled threshold. `within` holds the q-values within each group alone."""
+    scores, is_target, count = experiment.scores, experiment.is_target, len(groups.names)
+
+    def tally(mask: BoolArray) -> list[list[int]]:
+        """Decoys and targets, for each group."""
+        cells = groups.codes[mask].astype(np.int32) * 2 + is_target[mask]
+        return list(np.bincount(cells, minlength=2 * count).reshape(count, 2).tolist())
+
+    passing = selection.q_values <= settings.fdr
+    thresholds, best_estimates = np.full((2, count), np.inf)
+    np.minimum.at(thresholds, groups.codes[passing], scores[passing])
+    pooled_level = settings.fdr / settings.ratio.get(EVERY_GROUP, 1.0)
+    pooled_cut = float(pooled_cuts(scores, is_target, [pooled_level])[0][0])
+    decoy_data = Hypotheses.of(scores[~is_target], is_target[~is_target], groups.codes[~is_target])
+    medians = np.full(count, np.nan)
+    for code, members in zip(decoy_data.names, decoy_data.members(), strict=True):
+        medians[code] = np.sort(decoy_data.scores[members])[(len(members) - 1) // 2]
+    decoys = np.bincount(groups.codes[~is_target], minlength=count).tolist()
+    above, pooled, low = tally(passing), tally(scores >= pooled_cut), tally(scores <= medians[groups.codes])
+    if not all(accepted for _, accepted in above):
+        np.minimum.at(best_estimates, groups.codes, within)
+    rows = []
+    for code, name in enumerate(groups.names):
+        ratio, targets = for_group(settings.ratio, name, 1.0), int(groups.sizes[code]) - decoys[code]
+        level = selection.levels.get(code, None if settings.method == "walk" else pooled_level)
+        wrong, accepted = above[code]
+        own_level = selection.levels.get(code)
+        rows.append(
+            GroupRow(
+                group=name,
+                targets=targets,
+                decoys=decoys[code],
+                level=level,
+                threshold=experiment.unoriented(float(thresholds[code])) if accepted else None,
+                accepted=accepted,
+                decoys_above=wrong if accepted else 0,
+                estimated_fdr=_estimate(accepted, wrong, ratio),
+                members=" | ".join(groups.merged) if name == RARE else name,
+                note="" if accepted else _why_empty(targets, own_level, best_estimates[code] / ratio, settings),
+                fdp_bound=stats.fdp_bound(accepted, wrong) if accepted and ratio <= 1 else None,
+                pooled_accepted=pooled[code][1],
+                pooled_decoys=pooled[code][0],
+                pooled_estimated_fdr=_estimate(pooled[code][1], pooled[code][0], ratio),
+                low_score_targets=low[code][1],
+                low_score_decoys=low[code][0],
+            )
+        )
+    return rows, None if math.isnan(pooled_cut) else pooled_cut
+
+
+def is_unbalanced(row: GroupRow, settings: Settings) -> bool:
+    return checks.has_excess_of_targets(
+        row.low_score_targets, row.low_score_decoys, for_group(settings.ratio, row.group, 1.0)
+    )
+
+
+def _estimate(targets: int, decoys: int, ratio: float) -> float | None:
+    return min(ratio * (decoys + 1) / targets, 1.0) if targets else None
+
+
+def _why_empty(targets: int, level: float | None, best_estimate: float, settings: Settings) -> str:
+    if not targets:
+        return "no targets"
+    if level is None:
+        return "no target passes the threshold"
+    if targets < (needed := math.ceil(1 / level - 1e-9)):
+        return f"too few targets: needs {needed:,}"
+    if best_estimate > level:
+        return f"too many decoys: (D+1)/T is at best {percent(float(f'{best_estimate:.2g}'))}, over {percent(float(f'{level:.2g}'))}"
+    return "its e-values are too small" if settings.method == "ebh" else "its share of the decoy budget is too small"

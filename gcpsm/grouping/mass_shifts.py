@@ -1,0 +1,87 @@
+"""Groups for an open search: the peaks of the precursor mass difference, with isotope errors folded in."""
+
+import numpy as np
+
+from gcpsm.modifications.naming import name_of_shift
+from gcpsm.modifications.notation import UNMODIFIED
+from gcpsm.stats.arrays import FloatArray, IntArray
+
+UNASSIGNED = "unassigned"
+ISOTOPE_STEP = 1.00335
+_ISOTOPE_ERRORS = (1, -1, 2, 3)
+_LEAST_PEAK = 5
+_FLANK = 5  # tolerances on each side, from which the background is judged
+_WIDEST = 1e5
+
+
+def group_shifts(shifts: FloatArray, tolerance: float) -> tuple[IntArray, list[str]]:
+    """A code for each shift, and the codes' names. A shift joins the nearest peak within `tolerance`."""
+    usable = np.abs(shifts) < _WIDEST
+    centres, heights = _peaks(np.sort(shifts[usable]), tolerance)
+    if not len(centres):
+        return np.zeros(len(shifts), np.int64), [UNASSIGNED]
+    parents = _isotope_parents(centres, heights, tolerance)
+    near_zero = np.flatnonzero(np.abs(centres) <= tolerance)
+    # The unmodified peak shows the instrument's own offset.
+    offset = centres[near_zero[np.argmax(heights[near_zero])]] if len(near_zero) else 0.0
+    names = _names(centres - offset, heights, parents, tolerance)
+    codes = _nearest(centres, shifts, tolerance)
+    for error in _ISOTOPE_ERRORS:
+        # Isotope errors too few to form a peak of their own.
+        loose = np.flatnonzero(codes == len(centres))
+        peak = _nearest(centres, shifts[loose] - error * ISOTOPE_STEP, tolerance)
+        codes[loose] = np.where(np.append(parents == np.arange(len(centres)), False)[peak], peak, len(centres))
+    return codes, [*(names[parent] for parent in parents), UNASSIGNED]
+
+
+def _peaks(ordered: FloatArray, tolerance: float) -> tuple[FloatArray, IntArray]:
+    """The centres, ascending, and the sizes of the places that stand clear of the background around them."""
+
+    def count(points: FloatArray, low: float, high: float) -> IntArray:
+        return np.searchsorted(ordered, points + high, "right") - np.searchsorted(ordered, points + low)
+
+    step, half = tolerance / 10, tolerance / 2
+    grid = np.unique(np.round(ordered / step)) * step
+    heights = count(grid, -half, half)
+    # The emptier side is the background, as the other may hold a neighbouring peak...
+    sides = [count(grid, -_FLANK * tolerance, -tolerance), count(grid, tolerance, _FLANK * tolerance)]
+    background = np.minimum(*sides) / (_FLANK - 1)
+    # ...and a peak must also rise above what is right beside it, or it is a taller one's shoulder.
+    beside = np.maximum(count(grid, -tolerance - half, -half), count(grid, half, tolerance + half))
+    clear = (heights >= _LEAST_PEAK + background + 4 * np.sqrt(background)) & (heights >= beside)
+    places, heights = grid[clear], heights[clear]
+    taken: dict[int, tuple[float, int]] = {}
+    for index in np.argsort(-heights, kind="stable").tolist():
+        low, high = np.searchsorted(ordered, [places[index] - half * 1.001, places[index] + half * 1.001])
+        centre, cell = float(ordered[(low + high - 1) // 2]), int(places[index] // tolerance)
+        if all(abs(taken[near][0] - centre) > tolerance for near in range(cell - 2, cell + 3) if near in taken):
+            taken.setdefault(cell, (centre, int(heights[index])))
+    found = sorted(taken.values())
+    return np.array([centre for centre, _ in found]), np.array([height for _, height in found], np.int64)
+
+
+def _nearest(centres: FloatArray, values: FloatArray, tolerance: float) -> IntArray:
+    """The index of the nearest centre, or len(centres) where none is within the tolerance."""
+    nearest = np.searchsorted((centres[1:] + centres[:-1]) / 2, values)
+    return np.where(np.abs(values - centres[nearest]) <= tolerance, nearest, len(centres))
+
+
+def _isotope_parents(centres: FloatArray, heights: IntArray, tolerance: float) -> IntArray:
+    """For each peak, the taller one whose isotope error it is, or else itself."""
+    parents = np.arange(len(centres))
+    options = np.array(
+        [_nearest(centres, centres - error * ISOTOPE_STEP, tolerance / 2) for error in _ISOTOPE_ERRORS]
+    ).T
+    for peak in np.argsort(-heights, kind="stable"):
+        taller = [other for other in options[peak] if other < len(centres) and heights[other] > heights[peak]]
+        if taller and abs(centres[peak]) > tolerance:
+            parents[peak] = parents[max(taller, key=lambda other: heights[other])]
+    return parents
+
+
+def _names(centres: FloatArray, heights: IntArray, parents: IntArray, tolerance: float) -> dict[int, str]:
+    names: dict[int, str] = {}
+    for peak in sorted(set(parents.tolist()), key=lambda peak: -heights[peak]):
+        name = UNMODIFIED if abs(centres[peak]) <= tolerance else name_of_shift(float(centres[peak]), tolerance / 2)
+        names[peak] = f"{name}({centres[peak]:+.3f})" if name in names.values() else name
+    return names

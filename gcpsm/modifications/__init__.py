@@ -1,0 +1,1 @@
+"""Modifications: parsing each engine's syntax, one name for one chemistry, and telling fixed from variable."""

@@ -1,0 +1,115 @@
+"""The modifications that a search declares, and reading a hit's masses against them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations
+
+from gcpsm.modifications import fixed
+from gcpsm.modifications.naming import RESIDUE_MASS, at_position, name_on_site, tolerance
+from gcpsm.modifications.notation import Modification, to_text
+from gcpsm.modifications.vocabularies import C_TERM, N_TERM
+
+
+@dataclass(frozen=True)
+class Declared:
+    delta: float
+    residue: str
+    """Or "" for any."""
+    terminus: str
+    """Or "" for anywhere."""
+    is_fixed: bool
+    protein_only: bool = False
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class _Named:
+    declared: Declared
+    name: str
+    site: str
+
+    @property
+    def kind(self) -> str:
+        return f"{self.name}[{self.site}]"
+
+    def fits(self, residue: str, ends: tuple[str, ...], on_residue: bool) -> bool:
+        if self.declared.residue not in ("", residue):
+            return False
+        return self.site in ends if self.site in (N_TERM, C_TERM) else on_residue
+
+
+class Search:
+    """One search's declarations."""
+
+    def __init__(self, declarations: Iterable[Declared]) -> None:
+        named = [_Named(item, *reading) for item in declarations for reading in _readings(item)]
+        self._named = list({(x.kind, x.declared.residue, x.declared.is_fixed): x for x in named}.values())
+        self._always = [x for x in self._named if x.declared.is_fixed and not x.declared.protein_only]
+        self._sums: dict[tuple[float, float, str, tuple[str, ...], bool], list[_Named] | None] = {}
+        variable = {x.kind for x in self._named if not x.declared.is_fixed}
+        self.declares_any = bool(self._named)
+        self.fixed = fixed.join(x.kind for x in self._named if x.declared.is_fixed and x.kind not in variable)
+
+    def describe(
+        self, peptide: str, masses: Iterable[tuple[int, float, float, str]], named: Iterable[Modification] = ()
+    ) -> str:
+        """The text for a hit with these (position, delta, tolerance, label), and the fixed ones that it leaves out."""
+        found = set(named)
+        for position, delta, within, label in masses:
+            found.update(self._read(peptide, position, delta, within, label))
+        taken = {item.position for item in found}
+        for item in self._always:
+            found.update(Modification(at, item.name, item.site) for at in _places(item, peptide) if at not in taken)
+        return to_text(found)
+
+    def _read(self, peptide: str, position: int, delta: float, within: float, label: str) -> list[Modification]:
+        undeclared = at_position(peptide, position, delta, within, label)
+        index = min(max(position, 1), len(peptide))
+        ends = (N_TERM,) * (position <= 1) + (C_TERM,) * (position >= len(peptide))
+        key = (delta, within, peptide[index - 1], ends, index == position)
+        if key not in self._sums:
+            self._sums[key] = self._declared_sum(*key)
+        parts = self._sums[key]
+        if not parts or not undeclared:
+            return undeclared
+        return [Modification({N_TERM: 0, C_TERM: len(peptide) + 1}.get(x.site, index), x.name, x.site) for x in parts]
+
+    def _declared_sum(
+        self, delta: float, within: float, residue: str, ends: tuple[str, ...], on_residue: bool
+    ) -> list[_Named] | None:
+        """The fewest declarations that add up to the mass. Engines fold terminal and stacked ones into one number."""
+        fitting = [item for item in self._named if item.fits(residue, ends, on_residue)][:20]
+        # Crux can declare one fixed modification twice, and then adds it twice.
+        fitting += [item for item in fitting if item.declared.is_fixed and item.site == residue]
+        for count in (1, 2, 3, 4):
+            matching = [
+                (round(error, 4), sum(item.site != residue for item in parts), index, parts)
+                for index, parts in enumerate(combinations(fitting, count))
+                for error in [abs(sum(item.declared.delta for item in parts) - delta)]
+                if error <= max(within, *(min(tolerance(item.declared.delta), 0.01) for item in parts))
+            ]
+            if matching:
+                return list(min(matching)[-1])
+        return None
+
+
+def _readings(item: Declared) -> list[tuple[str, str]]:
+    if item.residue and item.residue not in RESIDUE_MASS:
+        return []  # Converters declare the masses of B, X and Z as modifications.
+    if item.residue in ("J", "O", "U") and item.is_fixed and not 57 < item.delta < 57.1:
+        return []
+    within = tolerance(item.delta)
+    if item.terminus or not item.residue:
+        return name_on_site(item.delta, within, item.terminus or N_TERM, item.residue, item.label)[:1]
+    # X!Tandem declares pyro-Glu and ammonia loss on a residue, with no word of the terminus.
+    at_start = at_position(item.residue + "G", 1, item.delta, within, item.label)
+    if len(at_start) == 1 and at_start[0].name in ("Gln->pyro-Glu", "Glu->pyro-Glu", "Ammonia-loss"):
+        return [(at_start[0].name, at_start[0].site)]
+    return name_on_site(item.delta, within, item.residue, label=item.label)[:1]
+
+
+def _places(item: _Named, peptide: str) -> list[int]:
+    if item.site in (N_TERM, C_TERM):
+        position, end = (0, peptide[:1]) if item.site == N_TERM else (len(peptide) + 1, peptide[-1:])
+        return [position] if item.declared.residue in ("", end) else []
+    return [at for at, residue in enumerate(peptide, 1) if residue == item.site] if item.site in peptide else []

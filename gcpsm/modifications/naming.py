@@ -1,0 +1,175 @@
+"""One name for one chemistry, from a mass and a site or from any engine's label."""
+
+import re
+from functools import cache, lru_cache
+from itertools import product
+
+from gcpsm.modifications.notation import Modification
+from gcpsm.modifications.vocabularies import C_TERM, N_TERM, Entry, psi_mod_mass, unimod, unimod_by_name
+
+HYDROGEN, HYDROXYL, WATER, PROTON = 1.00782503, 17.00273965, 18.01056468, 1.00727647
+# Monoisotopic residue masses. pyteomics has them too, but takes a second to import.
+RESIDUE_MASS = {
+    "A": 71.037114, "C": 103.009185, "D": 115.026943, "E": 129.042593, "F": 147.068414, "G": 57.021464,
+    "H": 137.058912, "I": 113.084064, "J": 113.084064, "K": 128.094963, "L": 113.084064, "M": 131.040485,
+    "N": 114.042927, "O": 237.147727, "P": 97.052764, "Q": 128.058578, "R": 156.101111, "S": 87.032028,
+    "T": 101.047678, "U": 150.953636, "V": 99.068414, "W": 186.079313, "Y": 163.063329,
+}  # fmt: skip
+
+# What labs search for, most usual first, with the sites where each is the natural reading. n and c are the termini.
+# These win over the rest of Unimod, which has several entries within any tolerance of most masses.
+_COMMON = {
+    "Carbamidomethyl": "CU", "Oxidation": "MWPHYFKC", "Phospho": "STYHDC", "Acetyl": "Kn", "Deamidated": "NQR",
+    "TMT6plex": "KSTHYn", "TMTpro": "KSTHYn", "Gln->pyro-Glu": "n", "Glu->pyro-Glu": "n", "Ammonia-loss": "Nn",
+    "GG": "K", "Methyl": "KRDEHc", "Dimethyl": "KRn", "Trimethyl": "KRn", "Dioxidation": "MWC", "Trioxidation": "C",
+    "iTRAQ4plex": "KYn", "iTRAQ8plex": "KYn", "Carbamyl": "KRn", "Formyl": "KSTn", "Amidated": "c",
+    "Label:13C(6)15N(2)": "K", "Label:13C(6)15N(4)": "R", "Label:13C(6)": "KRL", "Label:2H(4)": "K",
+    "Dimethyl:2H(4)": "Kn", "Dimethyl:2H(4)13C(2)": "Kn", "Dimethyl:2H(6)13C(2)": "Kn", "Carboxymethyl": "C",
+    "Methylthio": "C", "Propionamide": "C", "Nethylmaleimide": "C", "Dehydrated": "STD", "HexNAc": "STN", "Hex": "K",
+    "Succinyl": "K", "Malonyl": "K", "Crotonyl": "K", "Propionyl": "Kn", "Butyryl": "K", "Biotin": "Kn",
+    "Sulfo": "STY", "Nitro": "YW", "Iodo": "YH", "Cation:Na": "DEc", "Cation:K": "DEc",
+}  # fmt: skip
+_ONLY_ON = {"Gln->pyro-Glu": "Q", "Glu->pyro-Glu": "E"}
+_ALIASES = {
+    "ox": "Oxidation", "ac": "Acetyl", "ph": "Phospho", "de": "Deamidated", "gl": "GG", "cam": "Carbamidomethyl",
+    "glygly": "GG", "tmt10plex": "TMT6plex", "tmt11plex": "TMT6plex", "tmt16plex": "TMTpro", "tmt18plex": "TMTpro",
+    "dimethylation": "Dimethyl", "trimethylation": "Trimethyl", "sulfation": "Sulfo",
+}  # fmt: skip
+# Engines differ by this much in their constants: a proton for a hydrogen, or an older mass table.
+_SLACK = 0.002
+
+
+def tolerance(printed: float) -> float:
+    """One unit in the last printed digit, since some engines cut where others round."""
+    digits = f"{printed:.4f}".rstrip("0").partition(".")[2]
+    return max(10.0 ** -len(digits) if digits else 0.5, _SLACK)
+
+
+def at_position(peptide: str, position: int, delta: float, within: float, label: str = "") -> list[Modification]:
+    """What a mass at this position is: nothing if it is zero, and two modifications if it is a usual sum."""
+    if not peptide or not 0 <= position <= len(peptide) + 1:
+        raise ValueError(f"position {position} lies outside the peptide {peptide!r}")
+    index = min(max(position, 1), len(peptide))
+    ends = "n" * (index == 1) + "c" * (index == len(peptide))
+    if index != position:
+        ends = "c" if position else "n"
+    places = {N_TERM: 0, C_TERM: len(peptide) + 1}
+    named = _explain(delta, within, peptide[index - 1], ends, index == position, label)
+    return [Modification(places.get(site, index), name, site) for name, site in named]
+
+
+def name_on_site(delta: float, within: float, site: str, residue: str = "", label: str = "") -> list[tuple[str, str]]:
+    """(name, site) for a mass with no peptide around it, as in a search's settings. `residue` narrows a terminus."""
+    if site in (N_TERM, C_TERM):
+        return list(_explain(delta, within, residue, site[0].lower(), False, label))
+    return list(_explain(delta, within, site, "", True, label))
+
+
+def name_of_shift(delta: float, within: float) -> str:
+    """The name of a mass with no site."""
+    for entries in ([entry for entry, _ in _common()], unimod().values()):
+        near = [entry for entry in entries if abs(entry.mass - delta) <= within and entry.name not in _ONLY_ON]
+        if near:
+            return min(near, key=lambda entry: round(abs(entry.mass - delta), 5)).name
+    return _unknown(delta)
+
+
+def from_label(peptide: str, position: int | None, label: str, site: str = "") -> list[Modification]:
+    """A modification that the source names, by a word or by a Unimod or PSI-MOD accession."""
+    name = canonical_name(label)
+    if peptide and position is not None and not site:
+        mass = psi_mod_mass(label) if label.startswith("MOD:") else mass_of(name)
+        if mass:
+            return at_position(peptide, position, mass, _SLACK, "" if label.startswith("MOD:") else name)
+        site = at_position(peptide, position, 1e6, _SLACK)[0].site
+    if name in _ONLY_ON and site in ("", _ONLY_ON[name]):
+        site = N_TERM
+    return [Modification(0 if site == N_TERM else position, name, site)]
+
+
+@lru_cache(maxsize=2**14)
+def canonical_name(label: str) -> str:
+    """Unimod's name for `label`, or `label` itself where Unimod has none."""
+    label = label.strip().replace(";", ",")
+    if accession := re.fullmatch(r"(?i)(?:U(?:NIMOD)?:)+(\d{1,9})", label):
+        entry = unimod().get(int(accession[1]))
+        return entry.name if entry else label
+    return label if label in _COMMON else _spellings().get(_fold(label), label)
+
+
+def mass_of(name: str) -> float | None:
+    if unknown := re.fullmatch(r"Unknown\(([+-]\d+\.\d+)\)", name):
+        return float(unknown[1])
+    entry = unimod_by_name().get(name)
+    return entry.mass if entry else None
+
+
+def _fold(label: str) -> str:
+    return label.lower().replace("_", ":")  # pFind writes Cation:Na as Cation_Na.
+
+
+def _unknown(delta: float) -> str:
+    return f"Unknown({delta:+.3f})"
+
+
+@cache
+def _spellings() -> dict[str, str]:
+    entries = list(unimod().values())
+    synonyms = {_fold(synonym): entry.name for entry in reversed(entries) for synonym in entry.synonyms}
+    return synonyms | {_fold(entry.name): entry.name for entry in entries} | _ALIASES
+
+
+@cache
+def _common() -> list[tuple[Entry, str]]:
+    return [(unimod_by_name()[name], sites) for name, sites in _COMMON.items()]
+
+
+_Option = tuple[float, tuple[tuple[str, str], ...]]
+
+
+@lru_cache(maxsize=2**16)
+def _explain(
+    delta: float, within: float, residue: str, ends: str, on_residue: bool, label: str
+) -> tuple[tuple[str, str], ...]:
+    """The best reading of a mass, as (name, site) pairs. `ends` holds n and c where those termini are in reach."""
+    if abs(delta) < _SLACK:
+        return ()
+    termini = [{"n": N_TERM, "c": C_TERM}[end] for end in ends]
+    own_site = residue if on_residue else termini[0]
+    side_chain, terminal = _common_options(residue if on_residue else "", ""), _common_options(residue, ends)
+    near = max(within / 2, _SLACK)
+    for options in (side_chain + terminal, _usual_sums(side_chain, terminal)):
+        matching = [(abs(mass - delta), named) for mass, named in options if abs(mass - delta) <= within]
+        if matching:
+            # Masses that the printed digits cannot tell apart go to the most usual one.
+            return min(matching, key=lambda match: round(match[0], 3) if within <= _SLACK else 0)[1]
+    labelled = unimod_by_name().get(canonical_name(label)) if label else None
+    candidates = [labelled] if labelled and abs(labelled.mass - delta) <= within else []
+    # With one decimal, nearly any mass has some Unimod entry beside it.
+    nearby = [entry for entry in unimod().values() if abs(entry.mass - delta) <= near] if within < 0.1 else []
+    for entry in candidates or sorted(
+        nearby, key=lambda entry: ("->" in entry.name, round(abs(entry.mass - delta), 3))
+    ):
+        if on_residue and (residue, "") in entry.sites:
+            return ((entry.name, residue),)
+        for terminus in termini:
+            if entry.sites & {("", terminus), (residue, terminus)}:
+                return ((entry.name, terminus),)
+    anywhere = candidates + [entry for entry, _ in _common() if entry in nearby and entry.name not in _ONLY_ON]
+    return ((anywhere[0].name if anywhere else _unknown(delta), own_site),)
+
+
+def _common_options(residue: str, ends: str) -> list[_Option]:
+    """The common modifications of the termini in `ends`, or without any, of the residue's side chain."""
+    sites = {end: N_TERM if end == "n" else C_TERM for end in ends} or {residue: residue}
+    return [
+        (entry.mass, ((entry.name, site),))
+        for entry, allowed in _common()
+        for letter, site in sites.items()
+        if letter and letter in allowed and _ONLY_ON.get(entry.name, residue) == residue
+    ]
+
+
+def _usual_sums(side_chain: list[_Option], terminal: list[_Option]) -> list[_Option]:
+    """Some engines add a terminal modification to its residue's own, and print one mass."""
+    return [(a + b, first + second) for (a, first), (b, second) in product(side_chain[:2], terminal)]

@@ -1,0 +1,145 @@
+"""The engines' ways of writing modifications as text. Each parser raises ValueError on what it cannot read."""
+
+import re
+from functools import lru_cache
+
+from gcpsm.modifications.naming import HYDROGEN, RESIDUE_MASS, at_position, from_label, name_on_site, tolerance
+from gcpsm.modifications.notation import Modification
+from gcpsm.modifications.vocabularies import C_TERM, N_TERM
+
+_NUMBER = r"[+-]?\d{1,6}(?:\.\d+)?"
+_NOTHING = {"", "-", "null", "none", "na", "n/a", "nan", "unmodified"}
+_SITE = r"[A-Z]{1,5}|(?i:(?:any|protein|peptide)?[ _]?[NC]-?term(?:inus|inal)?) ?[A-Z]?"
+_NAME_AND_SITE = re.compile(rf"(.+?) ?(?:\[({_SITE})\](?:\(.*\))?|\(({_SITE})\)|@({_SITE}))")
+_FLANKED = re.compile(r"[A-Z*_-]\.(.+)\.[A-Z*_-]")
+_BRACKETED = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
+_TOKEN = re.compile(rf"([A-Z]+)|({_BRACKETED})|([+-]\d{{1,6}}(?:\.\d+)?)|([-nc?.])|(.)", re.DOTALL)
+_COMET_SYMBOLS = "*#@^~$%!&"
+
+
+def by_mass(peptide: str, position: int, mass: str) -> list[Modification]:
+    return at_position(peptide, position, float(mass), tolerance(float(mass)))
+
+
+def split_items(text: str, separators: str = ",;") -> list[str]:
+    """Split at the separators that are outside brackets."""
+    items, depth, start = [], 0, 0
+    for found in re.finditer(rf"[\[\]()]|[{separators}]", text):
+        if found[0] in "[]()":
+            depth = max(depth + (1 if found[0] in "[(" else -1), 0)
+        elif not depth:
+            items.append(text[start : found.start()])
+            start = found.end()
+    return [item.strip() for item in [*items, text[start:]] if item.strip().lower() not in _NOTHING]
+
+
+def parse_named(text: str) -> list[Modification]:
+    """pFind's `0,Acetyl[AnyN-term];4,Oxidation[M];`, which is also the PSM table's. Positions are optional."""
+    return [found for item in text.split(";") for found in _named_item(item.strip())]
+
+
+@lru_cache(maxsize=2**16)
+def _named_item(item: str) -> tuple[Modification, ...]:
+    if located := re.fullmatch(r"(\d{1,6})[,:] ?(.+)", item):
+        return tuple(parse_kind(located[2], int(located[1])))
+    return tuple(found for part in split_items(item, ",") for found in parse_kind(part))
+
+
+def parse_kind(text: str, position: int | None = None) -> list[Modification]:
+    """`Oxidation[M]`, `Oxidation (M)`, `2 Oxidation (M)`, `Oxidation@M`, `15.995[M]`, or a bare name."""
+    label, site = _label_and_site(text)
+    residue = ""
+    if terminal := re.search(r"(?i:([NC])-?term(?:inus|inal)?) ?([A-Z]?)", site):
+        site, residue = N_TERM if terminal[1].upper() == "N" else C_TERM, terminal[2]
+    if site and re.fullmatch(_NUMBER, label):
+        named = name_on_site(float(label), tolerance(float(label)), site, residue)
+        return [Modification(0 if place == N_TERM else position, name, place) for name, place in named]
+    return from_label("", position, label, site)
+
+
+def _label_and_site(text: str) -> tuple[str, str]:
+    if found := _NAME_AND_SITE.fullmatch(text):
+        return re.sub(r"^\d+ ", "", found[1]), found[2] or found[3] or found[4]
+    return text, ""
+
+
+def parse_inline(text: str) -> tuple[str, list[Modification]]:
+    """A peptide with its modifications inside, and so its bare sequence too.
+
+    It reads `K.n[42.01]PEM[15.99]K.A`, ProForma, MaxQuant's `_(ac)PEM(Oxidation (M))K_` and MS-GF+'s `+144.1PEM+15.99K`.
+    """
+    body = re.sub(r"/\d+$", "", text.strip())
+    body = (flanked[1] if (flanked := _FLANKED.fullmatch(body)) else body).strip("_")
+    body = re.sub(r"p([STY])", r"\1[Phospho]", body) if text.startswith("_") and "(" not in body else body
+    peptide, past_end = "", False
+    tags: list[tuple[int | None, str]] = []
+    for residues, bracketed, mass, mark, stray in _TOKEN.findall(body):
+        if stray or (residues and past_end):
+            hint = " (a symbol does not say which modification it is)" if stray and stray in _COMET_SYMBOLS else ""
+            raise ValueError(f"unexpected {stray or residues!r}{hint}")
+        if mark == "?":
+            tags = [(None, tag) for _, tag in tags]
+        elif mark:
+            past_end = bool(peptide)
+        elif residues:
+            peptide += residues
+        else:
+            tags.append((len(peptide) + past_end, bracketed[1:-1] or mass))
+    return peptide, [found for position, tag in tags for found in _inline_tag(peptide, position, tag)]
+
+
+def _inline_tag(peptide: str, position: int | None, tag: str) -> list[Modification]:
+    if not tag:
+        raise ValueError("empty brackets")
+    if position is not None and re.fullmatch(_NUMBER, tag):
+        if tag.isdecimal() and position <= len(peptide) and peptide:
+            # TPP style: the whole residue's mass, rounded, as in M[147]. A rounded shift, S[80], is below that.
+            base = RESIDUE_MASS.get(peptide[position - 1], 0) if position else HYDROGEN
+            if int(tag) > base - 20 and (position == 0 or int(tag) not in (42, 57, 80, 114, 229, 304)):
+                return at_position(peptide, position, int(tag) - base, 0.5)
+        return by_mass(peptide, position, tag)
+    label, _ = _label_and_site(re.sub(r"^(?:INFO|U):(?!\d+$)", "", tag))
+    return from_label(peptide, position, label)
+
+
+def parse_comet(peptide: str, text: str) -> list[tuple[Modification, bool]]:
+    """Comet's and Crux's `1_V_42.0106_n,9_S_57.0215`, each with whether it is static."""
+    found = []
+    for item in split_items(text.strip('"')):
+        parts = re.fullmatch(rf"(\d{{1,6}})_([SV])_({_NUMBER})(?:_([nNcC]))?", item)
+        if not parts:
+            raise ValueError(f"{item!r} is not position_S_mass or position_V_mass")
+        position = {"n": 0, "c": len(peptide) + 1}.get((parts[4] or "").lower(), int(parts[1]))
+        found += [(named, parts[2] == "S") for named in by_mass(peptide, position, parts[3])]
+    return found
+
+
+def parse_fragger(peptide: str, text: str) -> list[Modification]:
+    """MSFragger's and FragPipe's `N-term(42.0106), 4C(57.0215)`."""
+    found = []
+    for item in split_items(text):
+        parts = re.fullmatch(rf"(?i)(?:(\d{{1,6}})[A-Z]|([NC])-term) ?\(({_NUMBER})\)", item)
+        if not parts:
+            raise ValueError(f"{item!r} is not like 4C(57.0215) or N-term(42.0106)")
+        position = int(parts[1]) if parts[1] else 0 if parts[2].upper() == "N" else len(peptide) + 1
+        found += by_mass(peptide, position, parts[3])
+    return found
+
+
+def parse_mztab(peptide: str, text: str, masses: dict[str, float]) -> list[Modification]:
+    """mzTab's `3-UNIMOD:35,5|6-UNIMOD:21,0-CHEMMOD:+42.01`. `masses` holds those that the file gives by accession."""
+    found = []
+    for item in split_items(text, ","):
+        parts = re.fullmatch(r"(?:(\d{1,6}|null)(?:\[.*?\])?(?:\|\d+(?:\[.*?\])?)*-)?(.+)", item, re.DOTALL)
+        if not parts or parts[2].startswith("[") or item == "0":
+            continue  # A neutral loss, which is no modification.
+        position = int(parts[1]) if parts[1] and parts[1] != "null" else None
+        # Some exports count from the protein's start. The site is then unknown.
+        position = position if position is not None and position <= len(peptide) + 1 else None
+        label = parts[2].partition("|")[0]
+        mass = re.fullmatch(rf"CHEMMOD:({_NUMBER})", label)
+        if position is not None and (mass or label in masses):
+            found += by_mass(peptide, position, mass[1] if mass else str(masses[label]))
+        else:
+            found += from_label(peptide, position, label)
+    return found

@@ -1,0 +1,74 @@
+"""`--pilot`: learning the grouping from an independent run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gcpsm import methods
+from gcpsm.errors import InputError, UsageError
+from gcpsm.experiment import Experiment
+from gcpsm.grouping import Groups
+from gcpsm.grouping.features import SEGMENTS, Categories
+from gcpsm.hashing import hash_text, mix
+from gcpsm.settings import EVERY_GROUP, Settings
+from gcpsm.stats.arrays import HashArray
+from gcpsm.stats.learning import follow_while_gaining, learn_segments, segments_of
+
+_MOST_SHARED = 0.05
+
+
+def candidates(settings: Settings) -> list[tuple[str, ...]]:
+    """The path of groupings, coarsest first. Without --candidate it adds one --group-by at a time."""
+    segments = SEGMENTS in settings.group_by
+    if not settings.pilot:
+        if segments or settings.candidate:
+            raise UsageError(
+                f"{'--group-by ' + SEGMENTS if segments else '--candidate'} is learned, so it needs --pilot FILE."
+            )
+        return [settings.group_by]
+    if segments:
+        if settings.candidate or len(settings.group_by) > 1:
+            raise UsageError(
+                f"--group-by {SEGMENTS} cannot be crossed with another grouping, or used with --candidate."
+            )
+        return [settings.group_by]
+    if any(SEGMENTS in item for item in settings.candidate):
+        raise UsageError(f"{SEGMENTS} cannot be a --candidate: give it as --group-by.")
+    listed = [tuple(part.strip() for part in item.split("&")) for item in settings.candidate]
+    return listed or [("none",), *(settings.group_by[: count + 1] for count in range(len(settings.group_by)))]
+
+
+def choose_grouping(pilot: Experiment, groups_of: Callable[[Experiment, Sequence[str]], Groups]) -> tuple[str, ...]:
+    """Grouping Path, with the run's own method."""
+    settings = pilot.settings
+
+    def found(specs: Sequence[str]) -> int:
+        return int(methods.select(settings.method, pilot, groups_of(pilot, specs), settings).accepted.sum())
+
+    return follow_while_gaining(candidates(settings), found, settings.fdr)
+
+
+def with_segments(experiment: Experiment, pilot: Experiment) -> Experiment:
+    """Self-Grouping with Order: the pilot's cut points, applied to the experiment's own ranking."""
+    settings = experiment.settings
+    ratio = settings.ratio.get(EVERY_GROUP, 1.0)
+    starts = learn_segments((pilot.scores, pilot.is_target), settings.fdr, settings.correction, ratio)
+    names = [f"segment {number} (from {100 * start:.3g}% down)" for number, start in enumerate([0.0, *starts], 1)]
+    return replace(experiment, features={SEGMENTS: Categories.of(segments_of(experiment.scores, starts), names)})
+
+
+def refuse_shared_data(experiment: Experiment, pilot: Experiment) -> None:
+    """A renamed copy has other run names, and a second search has other scores. Either counts as the same data."""
+    same_spectra = np.isin(pilot.keys, experiment.keys).mean() if all(x.names_runs for x in pilot.sources) else 0
+    if same_spectra or np.isin(_hits(pilot), _hits(experiment)).mean() > _MOST_SHARED:
+        raise InputError(
+            f"{pilot.sources[0].name} shares spectra with the input. Learning and testing on the same data voids the guarantee."
+            "\nUse an independent run as --pilot."
+        )
+
+
+def _hits(experiment: Experiment) -> HashArray:
+    everything = np.arange(len(experiment.scores))
+    names = np.concatenate([hash_text(table["spectrum"]) for _, table, _ in experiment.tables(everything)])
+    return mix(names, experiment.scores.view(np.uint64))

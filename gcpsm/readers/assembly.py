@@ -1,0 +1,116 @@
+"""The last step of every reader: from a format's own columns to the PSM table."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.columns import Column, as_text, constant, distinct, map_distinct, to_numpy, whole
+from gcpsm.hashing import hash_text, mix
+from gcpsm.modifications import fixed
+from gcpsm.readers import decoys
+from gcpsm.readers.files import stem
+from gcpsm.settings import Settings
+from gcpsm.stats.arrays import BoolArray
+from gcpsm.table import Source, replace_column, with_others
+
+
+@dataclass
+class Fields:
+    """A format's columns under the PSM table's names. None stands for what the format does not have."""
+
+    spectrum: Column
+    run: Column = None
+    charge: Column = None
+    peptide: Column = None
+    modifications: Column = None
+    proteins: Column = None
+    is_decoy: BoolArray | None = None
+    mass_shift: Column = None
+    fixed: Column = None
+    """The kinds that the file declares fixed, for each row."""
+    decoy_prefix: str = ""
+    flags_can_be_wrong: bool = False
+    row_per_protein: bool = False
+
+
+def assemble(
+    source: Source, settings: Settings, fields: Fields, scores: Column, others: Iterable[tuple[str, Column]]
+) -> pa.Table:
+    rows = len(scores)
+    peptides, modifications, proteins = (
+        constant("", rows) if column is None else column
+        for column in (fields.peptide, fields.modifications, fields.proteins)
+    )
+    is_decoy = decoys.label(
+        source, proteins, fields.is_decoy, settings.decoy_pattern, fields.decoy_prefix, fields.flags_can_be_wrong
+    )
+    columns = {
+        "run": _runs(source, fields.run, rows),
+        "spectrum": fields.spectrum,
+        "charge": pa.nulls(rows, pa.int32()) if fields.charge is None else fields.charge,
+        "peptide": peptides,
+        "modifications": modifications,
+        "proteins": proteins,
+        "is_decoy": pa.array(is_decoy),
+        "score": scores,
+        "score_name": constant(source.score.name, rows),
+        "higher_is_better": pa.repeat(bool(source.score.higher_is_better), rows),
+        "fixed_modifications": _fixed(source, settings, fields.fixed, peptides, modifications),
+    }
+    if fields.mass_shift is not None:
+        columns["mass_shift"] = fields.mass_shift
+    table = with_others(columns, others)
+    return _merge_protein_rows(source, table) if fields.row_per_protein else table
+
+
+def run_names(paths: Column) -> Column:
+    """Each path's stem, or the whole path where two paths share a stem."""
+    stems = [stem(path) for path in distinct(paths)[1]]
+    return map_distinct(stem if len(set(stems)) == len(stems) else str, paths)
+
+
+def scan_titles(runs: Column, scans: Column, charges: Column) -> Column:
+    """`run.00012.00012.2`, as pepXML names a query, so that one search has the same spectra in every format."""
+    charge = as_text(charges)
+    if runs is None:
+        return pc.binary_join_element_wise("scan=", scans, " charge=", charge, "")
+    padded = pc.utf8_lpad(scans, 5, "0")
+    return pc.binary_join_element_wise(as_text(runs), padded, padded, charge, ".")
+
+
+def runs_in_titles(titles: Column, numbers: str) -> Column:
+    """The run in each title like `run.scan.scan.charge`, and "" in any other. `numbers` is a count such as "3,4"."""
+    found = pc.extract_regex(titles, rf"^(?P<run>.+?)(?:\.\d+){{{numbers}}}(?:\.dta)?$")
+    return as_text(pc.struct_field(found, 0))
+
+
+def _runs(source: Source, runs: Column, rows: int) -> Column:
+    named = map_distinct(str, constant("", rows) if runs is None else runs)
+    source.names_runs = any(distinct(named)[1])
+    return named
+
+
+def _fixed(source: Source, settings: Settings, declared: Column, peptides: Column, modifications: Column) -> Column:
+    if declared is None:
+        source.fixed_rule = "inferred"
+        declared = constant(fixed.join(fixed.infer_fixed(peptides, modifications) | {fixed.ALKYLATION}), len(peptides))
+    column = fixed.override(declared, modifications, settings.fixed_mod, settings.variable_mod)
+    source.fixed_modifications = sorted({kind for kinds in distinct(column)[1] for kind in kinds.split(";") if kind})
+    return column
+
+
+def _merge_protein_rows(source: Source, table: pa.Table) -> pa.Table:
+    """One row for a hit that is listed once for each protein. It is a target if any of them is."""
+    keys = to_numpy(table["score"]).view(np.uint64)
+    for name in ("run", "spectrum", "peptide", "modifications"):
+        keys = mix(keys, hash_text(table[name]))
+    order = np.lexsort((hash_text(table["proteins"]), to_numpy(table["is_decoy"]), keys))
+    starts = np.flatnonzero(np.append(True, keys[order][1:] != keys[order][:-1]))
+    if len(starts) >= len(table):
+        return table
+    source.drop("the same hit, listed for another protein", len(table) - len(starts))
+    proteins = pa.ListArray.from_arrays(np.append(starts, len(order)), whole(as_text(table["proteins"])).take(order))
+    return replace_column(table.take(order[starts]), "proteins", pc.binary_join(proteins, ";"))

@@ -1,0 +1,52 @@
+"""Text in whatever encoding it was saved, as UTF-8."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+GUESSED = ("gb18030", "cp1252", "latin-1")
+
+
+def detect(data: bytes) -> str:
+    """The encoding of `data`, which may end inside a character."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:64]
+    for zeros, letters, encoding in ((start[1::2], start[::2], "utf-16-le"), (start[::2], start[1::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 2:
+            return encoding
+    return "utf-8" if _decodes(data, "utf-8") else legacy(data)
+
+
+def legacy(data: bytes) -> str:
+    """Chinese text has its high bytes in pairs. A Western accent stands alone among ASCII letters."""
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    paired = sum(len(run) > 1 for run in runs) > len(runs) / 2
+    return next(encoding for encoding in GUESSED[not paired :] if _decodes(data, encoding))
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(data)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def as_utf8(blocks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
+    """Raises UnicodeDecodeError where the bytes are not in `encoding`."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for block in blocks:
+        if encoding == "utf-8" and not decoder.getstate()[0] and block.isascii():
+            yield block
+        else:
+            yield decoder.decode(block).encode()
+    decoder.decode(b"", final=True)

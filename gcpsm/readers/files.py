@@ -1,0 +1,73 @@
+"""Opening an input, gzipped or not, with errors that a user can act on."""
+
+import gzip
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, cast
+
+from gcpsm.errors import InputError
+from gcpsm.settings import Settings
+from gcpsm.table import Source
+
+Progress = Callable[[str, float], None]
+"""Told what is being read, and what share of it is done."""
+
+BLOCK_BYTES = 4 * 2**20
+_EXTENSIONS = re.compile(
+    r"(?i)(\.(gz|mzml|mzxml|mgf|ms2|raw|d|wiff|txt|tsv|csv|tab|pin|pout|spectra|parquet|mzid|mztab|pepxml|pep|xml))+$"
+)
+
+
+def stem(path: str) -> str:
+    """A run's name from a path written on any system."""
+    name = re.split(r"[\\/]", path.strip().rstrip("\\/"))[-1]
+    return _EXTENSIONS.sub("", name) or name
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One file being read: what a reader needs, and where it notes what it finds."""
+
+    path: Path
+    source: Source
+    settings: Settings
+    progress: Progress | None = None
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.source.name}{f', line {line}' if line else ''}: {message}")
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        with self._open() as (stream, _):
+            yield stream
+
+    def head(self) -> bytes:
+        with self.open() as stream:
+            return stream.read(2**20)
+
+    def blocks(self) -> Iterator[bytes]:
+        with self._open() as (stream, raw):
+            size = max(self.path.stat().st_size, 1)
+            while block := stream.read(BLOCK_BYTES):
+                if self.progress:
+                    self.progress(self.source.name, raw.tell() / size)
+                yield block
+
+    @contextmanager
+    def _open(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+        if self.path.is_dir():
+            raise self.error("this is a folder. Name the files in it, or use gcpsm batch.")
+        if self.path.exists() and not self.path.is_file():
+            raise self.error("this is a pipe or a device, and gcpsm reads its input more than once. Save it to a file.")
+        try:
+            with self.path.open("rb") as raw:
+                zipped = raw.peek(2).startswith(b"\x1f\x8b")
+                yield (cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if zipped else raw), raw
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise self.error(f"the gzip data is truncated or damaged ({error}). Copy the file again.") from None
+        except OSError as error:
+            raise self.error(f"cannot be read: {error.strerror or error}.") from None

@@ -1,0 +1,125 @@
+"""The one table reader. A table format is a signature of column names, and a function that maps the columns."""
+
+import codecs
+import csv
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm import limits
+from gcpsm.columns import first_true
+from gcpsm.errors import InputError
+from gcpsm.readers import encodings, scores
+from gcpsm.readers.assembly import Fields, assemble
+from gcpsm.readers.delimited import Layout, read_rows
+from gcpsm.readers.files import Reading
+from gcpsm.readers.sheet import Sheet
+from gcpsm.settings import Settings
+from gcpsm.table import LINE, Source
+
+_TITLE_LINES = 50
+DELIMITERS = "\t,;"
+
+
+@dataclass(frozen=True)
+class TableFormat:
+    name: str
+    engine: str
+    signature: tuple[str, ...]
+    """Columns that must all be there, in lower case. `a|b` stands for either."""
+    fields: Callable[[Sheet], Fields]
+    no_decoys_hint: str
+    prefer: tuple[str, ...] = ()
+    """Score columns to try before the usual order."""
+    spill: str | None = None
+    short_rows: bool = False
+
+    def fits(self, names: Iterable[str]) -> bool:
+        present = {name.lower() for name in names}
+        return all(present.intersection(options.split("|")) for options in self.signature)
+
+
+def head_lines(head: bytes, encoding: str) -> list[str]:
+    return re.split(
+        r"\r\n|\r|\n", codecs.getincrementaldecoder(encoding)("replace").decode(head), maxsplit=_TITLE_LINES + 1
+    )
+
+
+def cells_of(line: str, delimiter: str) -> list[str]:
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+    except csv.Error:
+        return []
+
+
+def open_text(reading: Reading, head: bytes, formats: Sequence[TableFormat]) -> tuple[Sheet, TableFormat] | None:
+    """The file's table and its format, or None if no line near the top is the header of one of `formats`."""
+    encoding = encodings.detect(head)
+    lines = head_lines(head, encoding)
+    for number, line in enumerate(lines[: min(_TITLE_LINES, max(len(lines) - 1, 1))], 1):
+        for delimiter in DELIMITERS:
+            names = cells_of(line, delimiter)
+            if table_format := next((candidate for candidate in formats if candidate.fits(names)), None):
+                # A PIN may give its features' directions on the second line.
+                directions = "".join(lines[number : number + 1]).lstrip('"').lower().startswith("defaultdirection")
+                layout = Layout(
+                    encoding, delimiter, names, number + 1 + directions, table_format.spill, table_format.short_rows
+                )
+                reading.source.header_line = number + directions
+                return open_layout(reading, layout, [cells_of(x, delimiter) for x in lines[: number - 1]]), table_format
+    return None
+
+
+def open_layout(reading: Reading, layout: Layout, preamble: list[list[str]]) -> Sheet:
+    if len(layout.names) > limits.COLUMNS:
+        raise reading.error(f"the header has {len(layout.names):,} columns, over the limit of {limits.COLUMNS:,}.")
+    while not layout.names[-1]:
+        layout = replace(layout, names=layout.names[:-1])
+    try:
+        columns, lines = read_rows(reading, layout)
+    except UnicodeDecodeError as error:
+        if layout.encoding not in ("utf-8", *encodings.GUESSED[:-1]):
+            raise reading.error(f"the text is truncated, or not all {layout.encoding}. Save it as UTF-8.") from None
+        guess = encodings.legacy(error.object[error.start :]) if layout.encoding == "utf-8" else encodings.GUESSED[-1]
+        return open_layout(reading, replace(layout, encoding=guess), preamble)
+    if layout.encoding in encodings.GUESSED:
+        reading.source.warn(
+            f"the text is not UTF-8, and was read as {layout.encoding}. Check any accented or Chinese names."
+        )
+    reading.source.encoding, reading.source.delimiter = layout.encoding, layout.delimiter
+    return Sheet(reading.source, reading.settings, layout.names, columns, lines, preamble, delimiter=layout.delimiter)
+
+
+def open_arrow(source: Source, settings: Settings, table: pa.Table) -> Sheet:
+    return Sheet(source, settings, table.column_names, table.columns, np.arange(1, len(table) + 1, dtype=np.int32))
+
+
+def format_of(sheet: Sheet, formats: Sequence[TableFormat]) -> TableFormat:
+    """The last of `formats` takes what fits no other, and says what it lacks."""
+    return next((candidate for candidate in formats if candidate.fits(sheet.names)), formats[-1])
+
+
+def read_sheet(sheet: Sheet, table_format: TableFormat) -> pa.Table:
+    source = sheet.source
+    source.format, source.engine, source.no_decoys_hint = (
+        table_format.name,
+        table_format.engine,
+        table_format.no_decoys_hint,
+    )
+    source.rows = len(sheet) + source.dropped.total()
+    if not len(sheet):
+        raise InputError(f"{source.name} has a header but no PSMs.")
+    fields = table_format.fields(sheet)
+    offered = {name: sheet.scores.get(name) or scores.describe(name) for name in sheet.names}
+    name = scores.choose(source, sheet.settings, offered, table_format.prefer)
+    values = sheet.numbers(name, consume=name.lower() == "score")
+    if (row := first_true(pc.is_null(values, nan_is_null=True))) is not None:
+        count = pc.sum(pc.is_null(values, nan_is_null=True)).as_py()
+        raise sheet.error(
+            row, f"the score {name} is missing or NaN ({count:,} such rows). Mend them, or choose another --score."
+        )
+    return assemble(source, sheet.settings, fields, values, [*sheet.others(), (LINE, pa.array(sheet.lines))])

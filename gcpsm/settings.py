@@ -1,0 +1,212 @@
+"""The settings of a run. The command line, a config file and Python all build this one object."""
+
+import difflib
+import json
+import math
+import os
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from gcpsm.errors import UsageError
+
+METHODS = ("gc", "budget", "walk", "ebh", "pooled", "separate", "transferred")
+CORRECTIONS = ("tight", "moment", "exponential", "independent", "bonferroni", "constant")
+FORMATS = ("tsv", "parquet", "mzid", "mztab", "native")
+LEVELS = ("psm", "peptide")
+READERS = ("fast", "pyteomics")
+FIELDS = ("run", "spectrum", "charge", "peptide", "modifications", "proteins", "is_decoy", "score", "mass_shift")
+QC_RULES = ("min_accepted", "min_id_rate", "max_decoy_balance", "min_share", "max_share", "outlier_z")
+EVERY_GROUP = "*"
+
+_Parser = Callable[[Any], Any]
+
+
+def _number(value: Any) -> float:
+    try:
+        if not isinstance(value, bool) and math.isfinite(number := float(value)):
+            return number
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(f"{value!r} is not a number")
+
+
+def _positive(value: Any) -> float:
+    if not 1e-3 <= (number := _number(value)) <= 1e3:
+        raise ValueError(f"{value!r} must lie between 0.001 and 1000")
+    return number
+
+
+def rate(value: Any) -> float:
+    """A level such as 0.01 or "1%"."""
+    percent = isinstance(value, str) and value.strip().endswith("%")
+    number = float(f"{_number(value.strip()[:-1]) / 100:.12g}") if percent else _number(value)
+    if not 0 < number < 1:
+        hint = f" For {number:g}% write {number / 100:g} or {number:g}%." if 1 <= number < 100 and not percent else ""
+        raise ValueError(f"{value} is not between 0 and 1.{hint}")
+    return number
+
+
+def _whole(least: int) -> _Parser:
+    def parse(value: Any) -> int:
+        if not re.fullmatch(r"\d{1,18}", str(value)) or int(value) < least:
+            raise ValueError(f"{value!r} is not a whole number of {least} or more")
+        return int(value)
+
+    return parse
+
+
+def _one_of(choices: tuple[str, ...]) -> _Parser:
+    def parse(value: Any) -> str:
+        if value not in choices:
+            raise ValueError(f"{value!r} is not one of {', '.join(choices)}")
+        return str(value)
+
+    return parse
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str | os.PathLike) or not str(value):
+        raise ValueError(f"needs text, not {value!r}")
+    return str(value)
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _texts(value: Any) -> tuple[str, ...]:
+    return tuple(_text(item) for item in _listed(value))
+
+
+def _flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"needs true or false, not {value!r}")
+    return value
+
+
+def _regex(value: Any) -> str:
+    try:
+        return re.compile(_text(value)).pattern
+    except re.error as error:
+        raise ValueError(f"{value!r} is not a regular expression: {error}") from None
+
+
+def _by_group(parse: _Parser) -> _Parser:
+    """A number, `NAME=number`, a list of those, or a mapping. A group's name may itself hold `=`."""
+
+    def parse_all(value: Any) -> dict[str, float]:
+        if isinstance(value, Mapping):
+            return {str(name): parse(number) for name, number in value.items()}
+        items = (item.rpartition("=") if isinstance(item, str) else ("", "", item) for item in _listed(value))
+        return {name or EVERY_GROUP: parse(number) for name, _, number in items}
+
+    return parse_all
+
+
+def _columns(value: Any) -> dict[str, str]:
+    pairs = value.items() if isinstance(value, Mapping) else (_text(x).partition("=")[::2] for x in _listed(value))
+    return {_one_of(FIELDS)(name): _text(column) for name, column in pairs}
+
+
+def _qc(value: Any) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise ValueError("needs a table of rules")
+    rules = {_one_of(QC_RULES)(name.replace("-", "_")): limit for name, limit in value.items()}
+    return {name: (_by_group(rate) if name.endswith("share") else _number)(limit) for name, limit in rules.items()}
+
+
+def _setting(default: Any, parse: _Parser) -> Any:
+    return field(default_factory=dict if default == {} else lambda: default, metadata={"parse": parse})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """docs/usage.md describes each field, under its command-line name."""
+
+    fdr: float = _setting(0.01, rate)
+    group_by: tuple[str, ...] = _setting(("modification",), _texts)
+    method: str = _setting("gc", _one_of(METHODS))
+    correction: str = _setting("tight", _one_of(CORRECTIONS))
+    group_fdr: dict[str, float] = _setting({}, _by_group(rate))
+    ratio: dict[str, float] = _setting({}, _by_group(_positive))
+    weight: dict[str, float] = _setting({}, _by_group(_positive))
+    ebh_level: float | None = _setting(None, rate)
+    min_group_size: int | str = _setting("auto", lambda value: value if value == "auto" else _whole(0)(value))
+    keep_group: tuple[str, ...] = _setting((), _texts)
+    mass_tolerance: float = _setting(0.01, _positive)
+    pilot: str | None = _setting(None, _text)
+    candidate: tuple[str, ...] = _setting((), _texts)
+    level: str = _setting("psm", _one_of(LEVELS))
+    seed: int = _setting(0, _whole(0))
+
+    score: str | None = _setting(None, _text)
+    higher_is_better: bool | None = _setting(None, _flag)
+    decoy_pattern: str | None = _setting(None, _regex)
+    decoys: tuple[str, ...] = _setting((), _texts)
+    fixed_mod: tuple[str, ...] = _setting((), _texts)
+    variable_mod: tuple[str, ...] = _setting((), _texts)
+    column: dict[str, str] = _setting({}, _columns)
+    run_per_file: bool = _setting(False, _flag)
+    reader: str = _setting("fast", _one_of(READERS))
+
+    output: str | None = _setting(None, _text)
+    format: str = _setting("tsv", _one_of(FORMATS))
+    all: bool = _setting(False, _flag)
+    report: bool = _setting(True, _flag)
+    quiet: bool = _setting(False, _flag)
+    threads: int | None = _setting(None, _whole(1))
+    qc: dict[str, Any] = _setting({}, _qc)
+
+    @classmethod
+    def build(cls, config: str | os.PathLike[str] | None = None, **options: Any) -> "Settings":
+        """`options` win over the `config` file. An option that is None counts as not given."""
+        from_file = _parse(_read_config(Path(config)), f"{config}: ") if config is not None else {}
+        return cls(**from_file | _parse(options, "--"))
+
+    def as_dict(self) -> dict[str, Any]:
+        """What decides the content of the outputs. `build` takes it back."""
+        return {name: value for name, value in asdict(self).items() if name not in ("output", "quiet", "threads")}
+
+    @property
+    def workers(self) -> int:
+        # The affinity mask is what a cluster's scheduler grants; the CPU count is the whole node.
+        granted = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return self.threads or min(granted, 8)
+
+
+def for_group(values: Mapping[str, float], name: str, default: float) -> float:
+    return values.get(name, values.get(EVERY_GROUP, default))
+
+
+def _parse(options: Mapping[str, Any], origin: str) -> dict[str, Any]:
+    parsers = {item.name: item.metadata["parse"] for item in fields(Settings)}
+    opposites = {"lower_is_better": "higher_is_better", "no_report": "report"}
+    parsed = {}
+    for given, value in options.items():
+        name = given.replace("-", "_")
+        if name not in parsers and name not in opposites:
+            close = difflib.get_close_matches(name, parsers, 1)
+            hint = f" Did you mean {close[0]}?" if close else ""
+            raise UsageError(f"{origin.lstrip('-')}unknown setting {given!r}.{hint}")
+        if value is None:
+            continue
+        try:
+            parsed[opposites.get(name, name)] = not _flag(value) if name in opposites else parsers[name](value)
+        except ValueError as error:
+            raise UsageError(f"{origin}{name.replace('_', '-')}: {error}") from None
+    return parsed
+
+
+def _read_config(path: Path) -> Mapping[str, Any]:
+    """A TOML file, or the summary of an earlier run."""
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+        return dict(json.loads(text)["settings"]) if path.suffix == ".json" else tomllib.loads(text)
+    except OSError as error:
+        raise UsageError(f"{path}: cannot read the config: {error.strerror}.") from None
+    except (ValueError, KeyError, TypeError) as error:
+        raise UsageError(f"{path}: not a TOML config or a gcpsm summary: {error}") from None

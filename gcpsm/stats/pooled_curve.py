@@ -1,0 +1,23 @@
+"""Where one pooled threshold falls, without the cost of a q-value for every hypothesis."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gcpsm.stats.arrays import BoolArray, FloatArray, IntArray
+from gcpsm.stats.hypotheses import ROUNDING
+from gcpsm.stats.ladder import least_from_here_on
+
+
+def pooled_cuts(scores: FloatArray, is_target: BoolArray, levels: ArrayLike) -> tuple[FloatArray, IntArray]:
+    """For each bound on (D+1)/T: the worst target score that passes (NaN if none does), and the targets that do."""
+    targets, decoys = scores[is_target], scores[~is_target]
+    targets.sort()
+    decoys.sort()
+    # The best places to stop are just above each decoy, and below everything. Too many decoys can never pass.
+    tops = decoys[::-1][: int(np.max(levels) * len(targets)) + 1]
+    kept = np.append(len(targets) - np.searchsorted(targets, tops[::-1], "right")[::-1], len(targets))
+    wrong = np.append(np.arange(len(tops)), len(decoys))
+    with np.errstate(divide="ignore"):
+        needed = least_from_here_on((wrong + 1) / kept)
+    passing = np.append(0, kept)[np.searchsorted(needed, np.asarray(levels) * ROUNDING, "right")]
+    return np.append(np.nan, targets[::-1][: passing.max()])[passing], passing
