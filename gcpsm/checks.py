@@ -37,7 +37,8 @@ def check_input(source: Source, scores: FloatArray, is_target: BoolArray, settin
         )
     elif share < 0.05 * expected or _falls_short(int(np.count_nonzero(~worst)), len(worst), expected, 0.7):
         source.warn(
-            f"it looks already filtered: only {1 - worst.mean():.0%} of its worst hits are decoys, where {expected:.0%} "
+            f"it looks already filtered: only {1 - worst.mean():.0%} of its worst hits are decoys, "
+            f"where {expected:.0%} "
             "is expected. Filtering twice weakens the guarantee, so use the search's unfiltered output if you can."
         )
 
@@ -47,12 +48,14 @@ def require_decoys(sources: Sequence[Source], targets: Sequence[int], decoys: Se
     for source, own_targets, own_decoys in zip(sources, targets, decoys, strict=True):
         if not own_decoys and (own_targets >= _MANY or not sum(decoys)):
             raise InputError(
-                f"{source.name} has {own_targets:,} targets and no decoys, so no FDR can be estimated.\n{source.no_decoys_hint}"
+                f"{source.name} has {own_targets:,} targets and no decoys, so no FDR can be "
+                f"estimated.\n{source.no_decoys_hint}"
             )
         if not own_targets and own_decoys >= _MANY:
             raise InputError(
                 f"{source.name} has {own_decoys:,} decoys and no targets."
-                "\nIf it is the decoy half of a separate search, give it with --decoys. Otherwise check --decoy-pattern."
+                "\nIf it is the decoy half of a separate search, give it with --decoys. Otherwise "
+                "check --decoy-pattern."
             )
         if not own_decoys:
             source.warn(f"its {own_targets:,} hits include no decoys. Check that it was not filtered.")
@@ -68,7 +71,8 @@ def group_warnings(without_decoys: Sequence[tuple[str, int]], unbalanced: Sequen
     if names := [f"{name} ({targets:,})" for name, targets in without_decoys if targets >= _MANY]:
         warnings.append(
             f"These groups have many targets and no decoys at any score: {some_of(names, 6)}. "
-            "If decoys could not fall into them (were they searched with this modification?), their FDR is not controlled."
+            "If decoys could not fall into them (were they searched with this modification?), their "
+            "FDR is not controlled."
         )
     if unbalanced:
         warnings.append(

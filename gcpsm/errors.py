@@ -1,4 +1,7 @@
-"""The errors that a user can mend. Each message names the file, the place, the cause and, if there is one, the remedy."""
+"""The errors that a user can mend.
+
+Each message names the file, the place, the cause and, if there is one, the remedy.
+"""
 
 
 class GcpsmError(Exception):

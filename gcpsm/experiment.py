@@ -92,7 +92,10 @@ class Experiment:
         return stack([table for _, table, _ in self.tables(np.arange(len(self.scores)))])
 
     def map_rows(self, chosen: IntArray, function: Callable[[pa.Table, IntArray], _Out]) -> Iterator[_Out]:
-        """`function` of successive slices of the chosen rows, best first, and of their positions. There is at least one."""
+        """`function` of successive slices of the chosen rows, best first, and of their positions.
+
+        There is at least one.
+        """
         order = descending(self.scores[chosen], self.keys[chosen])
         for table, places, positions in self._buckets(chosen, order):
 
@@ -105,7 +108,9 @@ class Experiment:
             yield from ordered_map(apply, range(0, max(len(places), 1), _ROWS_PER_SLICE), self.settings.workers)
 
     def _buckets(self, chosen: IntArray, order: IntArray) -> Iterator[tuple[pa.Table, IntArray, IntArray]]:
-        """Tables that each hold a stretch of the ranking, with the order to take their rows in, and those rows' positions."""
+        """Tables that each hold a stretch of the ranking, with the order to take their rows in, and those rows'
+        positions.
+        """
         schema = common_schema(part.schema for part in self.parts)
         size = sum(part.size for part in self.parts) * len(chosen) / sum(part.rows for part in self.parts)
         if size <= MEMORY_FOR_ROWS / 2:
@@ -145,7 +150,8 @@ def load(
 ) -> Experiment:
     """Read and compete the inputs, and take from them the features that `specs` group by."""
     parts: list[Part] = []
-    scores, labels, keys, peptides = [], [], [], []
+    scores, keys, peptides = [], [], []
+    labels: list[BoolArray] = []
     features: dict[str, list[Feature]] = {spec: [] for spec in specs}
     for item in inputs:
         read = read_competed(item, settings, progress)
@@ -201,7 +207,8 @@ def _refuse_overlap(experiment: Experiment) -> None:
         raise InputError(
             f"{first.sources[0].name} and {second.sources[0].name} both hold spectrum {shorten(table['spectrum'][0])} "
             f"of run {shorten(table['run'][0])} ({len(shared):,} such spectra), which would be counted twice."
-            "\nGive a separate decoy search with --decoys. If they are different runs with one name, add --run-per-file."
+            "\nGive a separate decoy search with --decoys. If they are different runs with one name, "
+            "add --run-per-file."
         )
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from gcpsm import checks, stats
 from gcpsm.experiment import Experiment
 from gcpsm.grouping import RARE, Groups
-from gcpsm.methods import percent
 from gcpsm.settings import EVERY_GROUP, Settings, for_group
 from gcpsm.stats.arrays import BoolArray, FloatArray
 from gcpsm.stats.hypotheses import Hypotheses
@@ -108,5 +107,5 @@ def _why_empty(targets: int, level: float | None, best_estimate: float, settings
     if targets < (needed := math.ceil(1 / level - 1e-9)):
         return f"too few targets: needs {needed:,}"
     if best_estimate > level:
-        return f"too many decoys: (D+1)/T is at best {percent(float(f'{best_estimate:.2g}'))}, over {percent(float(f'{level:.2g}'))}"
+        return f"too many decoys: FDR at best {100 * best_estimate:.3g}%, needs {100 * level:.3g}%"
     return "its e-values are too small" if settings.method == "ebh" else "its share of the decoy budget is too small"

@@ -17,7 +17,7 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 def mix(values: HashArray, salt: HashArray | int) -> HashArray:
     """Fold `salt` into `values`, with the SplitMix64 finaliser."""
-    mixed = values * _ODD + np.asarray(salt, np.uint64)
+    mixed: HashArray = values * _ODD + np.asarray(salt, np.uint64)
     for shift, multiplier in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         mixed ^= mixed >> np.uint64(shift)
         mixed *= np.uint64(multiplier)

@@ -46,7 +46,7 @@ def is_path(given: Given) -> bool:
 
 
 def list_inputs(given: Given | Sequence[Given], decoys: Sequence[str] = ()) -> list[Input]:
-    items = list(given) if isinstance(given, list | tuple) else [given]
+    items: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
     if not items:
         raise UsageError("there is no input.")
     if decoys and len(decoys) != len(items):
@@ -54,14 +54,14 @@ def list_inputs(given: Given | Sequence[Given], decoys: Sequence[str] = ()) -> l
             f"--decoys is paired with the inputs in order, but there are {len(decoys)} for {len(items)} inputs."
         )
     seen: dict[tuple[int, int], Path] = {}
-    for path in filter(Path.exists, (Path(item) for item in (*items, *decoys) if is_path(item))):
+    for path in [Path(item) for item in (*items, *decoys) if is_path(item) and os.access(item, os.F_OK)]:
         identity = (path.stat().st_dev, path.stat().st_ino)
         if identity in seen:
             raise InputError(f"{path} is given twice{f' (also as {seen[identity]})' * (seen[identity] != path)}, "
                              "which would count every PSM twice. Name each file once.")  # fmt: skip
         seen[identity] = path
     labels = distinct_labels([str(item) if is_path(item) else f"table {n}" for n, item in enumerate(items, 1)])
-    return [Input(*each) for each in zip(items, decoys or [None] * len(items), labels, strict=True)]
+    return [Input(item, decoys[n] if decoys else None, labels[n]) for n, item in enumerate(items)]
 
 
 def distinct_labels(paths: Sequence[str]) -> list[str]:
@@ -115,7 +115,8 @@ def require_one_score(sources: Sequence[Source]) -> None:
     for other in sources[1:]:
         if (other.score.kind, other.score.higher_is_better) != (first.score.kind, first.score.higher_is_better):
             raise InputError(
-                f"{first.name} is scored by {first.score} and {other.name} by {other.score}, which cannot be ranked together."
+                f"{first.name} is scored by {first.score} and {other.name} by {other.score}, which "
+                "cannot be ranked together."
                 "\nChoose a score that both have with --score, or filter each on its own with gcpsm batch."
             )
 
@@ -155,9 +156,15 @@ def _paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.
             "so they are not two halves of one search.\nGive the --decoys files in the order of the inputs."
         )
     if shared < 0.9 * len(left):
-        source.warn(f"{len(left) - shared:,} of its spectra have no hit in {decoy_source.name}. If that file was filtered, the FDR is too low.")  # fmt: skip
+        source.warn(
+            f"{len(left) - shared:,} of its spectra have no hit in {decoy_source.name}. If that file was "
+            "filtered, the FDR is too low."
+        )
     both = stack([targets, decoys])
-    if "inferred" in (source.fixed_rule, decoy_source.fixed_rule) or source.fixed_modifications != decoy_source.fixed_modifications:  # fmt: skip
+    if (
+        "inferred" in (source.fixed_rule, decoy_source.fixed_rule)
+        or source.fixed_modifications != decoy_source.fixed_modifications
+    ):
         # Were the halves to differ in what is fixed, targets and decoys would fall into different groups.
         kinds = fixed.join([*source.fixed_modifications, *decoy_source.fixed_modifications])
         both = replace_column(both, "fixed_modifications", constant(kinds, len(both)))

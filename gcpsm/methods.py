@@ -33,15 +33,30 @@ class Method:
 _DENG_FU = "Deng & Fu, arXiv:2512.00901"
 METHODS = {
     "gc": Method("grouped competition", True, True, _ANY_DEPENDENCE, _DENG_FU),
-    "budget": Method("the budget method", True, True, _INDEPENDENCE,
-                     "gcpsm's own method, not peer reviewed; related to Li & Zhang, arXiv:2312.02905"),
+    "budget": Method(
+        "the budget method",
+        True,
+        True,
+        _INDEPENDENCE,
+        "gcpsm's own method, not peer reviewed; related to Li & Zhang, arXiv:2312.02905",
+    ),
     "walk": Method("Group-walk", True, False, _INDEPENDENCE, "Freestone, Short, Noble & Keich, 2022", True),
     "ebh": Method("e-BH on competition e-values", True, False, _ANY_DEPENDENCE, _DENG_FU),
-    "pooled": Method("one pooled target-decoy threshold", True, False, _INDEPENDENCE, f"the baseline in {_DENG_FU}", True),
-    "separate": Method("a separate, uncorrected threshold for each group", False, True, _ANY_DEPENDENCE, f"the baseline in {_DENG_FU}"),
-    "transferred": Method("transferred subgroup FDR", False, False,
-                          "It assumes that each group's share of the decoys is linear in the score.", "Fu & Qian, 2014", True),
-}  # fmt: skip
+    "pooled": Method(
+        "one pooled target-decoy threshold", True, False, _INDEPENDENCE, f"the baseline in {_DENG_FU}", True
+    ),
+    "separate": Method(
+        "a separate, uncorrected threshold for each group", False, True, _ANY_DEPENDENCE, f"the baseline in {_DENG_FU}"
+    ),
+    "transferred": Method(
+        "transferred subgroup FDR",
+        False,
+        False,
+        "It assumes that each group's share of the decoys is linear in the score.",
+        "Fu & Qian, 2014",
+        True,
+    ),
+}
 
 
 def check_options(settings: Settings) -> list[str]:
@@ -51,7 +66,11 @@ def check_options(settings: Settings) -> list[str]:
         raise UsageError(f"--method {name} does not control groups, so it cannot honour --group-fdr. Use budget or gc.")
     if method.one_ratio and set(settings.ratio) - {EVERY_GROUP}:
         raise UsageError(f"--method {name} needs one --ratio for all groups.")
-    owners = {"--weight": ("gc", settings.weight), "--correction": ("gc", settings.correction != "tight"), "--ebh-level": ("ebh", settings.ebh_level)}  # fmt: skip
+    owners = {
+        "--weight": ("gc", settings.weight),
+        "--correction": ("gc", settings.correction != "tight"),
+        "--ebh-level": ("ebh", settings.ebh_level),
+    }
     found = [
         f"{flag} has no effect on --method {name}."
         for flag, (owner, given) in owners.items()

@@ -71,7 +71,7 @@ class Outcome:
         count = f"{len(empty):,} group{'s accept' if len(empty) > 1 else ' accepts'} nothing"
         if len(self.group_rows) == 1:
             return f"{count}: that takes more confident PSMs (filter several runs together), or a higher --fdr."
-        return f"{count}: --method budget keeps both guarantees without the correction, and --group-fdr 0.05 with it admits smaller groups."
+        return f"{count}: try --method budget, which keeps both guarantees and needs no correction."
 
     @property
     def caveats(self) -> list[str]:

@@ -63,7 +63,8 @@ def refuse_shared_data(experiment: Experiment, pilot: Experiment) -> None:
     same_spectra = np.isin(pilot.keys, experiment.keys).mean() if all(x.names_runs for x in pilot.sources) else 0
     if same_spectra or np.isin(_hits(pilot), _hits(experiment)).mean() > _MOST_SHARED:
         raise InputError(
-            f"{pilot.sources[0].name} shares spectra with the input. Learning and testing on the same data voids the guarantee."
+            f"{pilot.sources[0].name} shares spectra with the input. Learning and testing on the same "
+            "data voids the guarantee."
             "\nUse an independent run as --pilot."
         )
 

@@ -123,7 +123,12 @@ def _input_warnings(experiment: Experiment) -> list[str]:
 
 
 def _named_groups(settings: Settings) -> dict[str, Sequence[str]]:
-    options = {"group-fdr": settings.group_fdr, "ratio": settings.ratio, "weight": settings.weight, "keep-group": settings.keep_group}  # fmt: skip
+    options = {
+        "group-fdr": settings.group_fdr,
+        "ratio": settings.ratio,
+        "weight": settings.weight,
+        "keep-group": settings.keep_group,
+    }
     return {option: [name for name in names if name != EVERY_GROUP] for option, names in options.items()}
 
 

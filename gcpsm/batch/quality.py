@@ -74,7 +74,11 @@ def judge(finished: Sequence[Done], rules: dict[str, Any]) -> Plate:
 
 
 def _broken_rules(figures: dict[str, Any], rules: dict[str, Any]) -> Iterator[str]:
-    values = [(rule, rule[4:], figures[rule[4:]], rules[rule]) for rule in ("min_accepted", "min_id_rate", "max_decoy_balance") if rule in rules]  # fmt: skip
+    values: list[tuple[str, str, Any, float]] = [
+        (rule, rule[4:], figures[rule[4:]], rules[rule])
+        for rule in ("min_accepted", "min_id_rate", "max_decoy_balance")
+        if rule in rules
+    ]
     for rule in ("min_share", "max_share"):
         for name, limit in rules.get(rule, {}).items():
             # "Phospho" covers every group that holds it, and "Phospho[S]" every group that holds that.

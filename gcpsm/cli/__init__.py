@@ -1,4 +1,7 @@
-"""The command line. A command's module is imported only when it runs, so `gcpsm --help` costs little more than click."""
+"""The command line.
+
+A command's module is imported only when it runs, so `gcpsm --help` costs little more than click.
+"""
 
 import os
 import signal

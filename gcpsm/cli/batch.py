@@ -61,12 +61,20 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
         terminal.table(
             ["sample", "status", "QC", "accepted", "ID rate", "decoy balance", "note"],
             [
-                [x["sample"], x["status"], x["qc"], cell(x["accepted"]), cell(x["id_rate"], share=True), cell(x["decoy_balance"]), x["note"]]
+                [
+                    x["sample"],
+                    x["status"],
+                    x["qc"],
+                    cell(x["accepted"]),
+                    cell(x["id_rate"], share=True),
+                    cell(x["decoy_balance"]),
+                    x["note"],
+                ]
                 for x in plate.rows
             ],
             text_columns=(0, 1, 2, 6),
             most=400,
-        )  # fmt: skip
+        )
         terminal.say(f"\n{plate.verdict}\n{plate.guarantee}".rstrip())
         terminal.wrote([*paths, folder])
     if plate.errors:

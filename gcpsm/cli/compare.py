@@ -11,7 +11,11 @@ from gcpsm.errors import UsageError
 if TYPE_CHECKING:
     from gcpsm.comparison import Comparison
 
-_MEANINGS = {"sequence": "the sequence (I = L)", "modification": "the sequence and its modifications", "site": "the sequence, its modifications and their sites"}  # fmt: skip
+_MEANINGS = {
+    "sequence": "the sequence (I = L)",
+    "modification": "the sequence and its modifications",
+    "site": "the sequence, its modifications and their sites",
+}
 
 
 @click.command("compare")
@@ -82,11 +86,17 @@ def _show(result: "Comparison") -> None:
         terminal.table(
             ["Method", "Threshold", "Selections", *extra, "Controls"],
             [
-                [x["method"], cell(x["threshold"]), cell(x["selections"]), *(f"{x[key]:.4f}" for key in extra.values()), controls(x["method"])]
+                [
+                    x["method"],
+                    cell(x["threshold"]),
+                    cell(x["selections"]),
+                    *(f"{x[key]:.4f}" for key in extra.values()),
+                    controls(x["method"]),
+                ]
                 for x in result.overall
             ],
             text_columns=(0, 3 + len(extra)),
-        )  # fmt: skip
+        )
         terminal.say()
 
     for meaning, total in result.correct.items():

@@ -12,7 +12,19 @@ from gcpsm.errors import UsageError
 from gcpsm.settings import Settings
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_GROUPINGS = ("modification", "modification-name", "modified", "mass-shift", "charge", "length", "run", "none", "column:", "bins:", "score-segments")  # fmt: skip
+_GROUPINGS = (
+    "modification",
+    "modification-name",
+    "modified",
+    "mass-shift",
+    "charge",
+    "length",
+    "run",
+    "none",
+    "column:",
+    "bins:",
+    "score-segments",
+)
 
 
 def _option(*names: str, help: str, **details: Any) -> Callable[[Any], Any]:
@@ -24,14 +36,23 @@ def _groupings(_context: click.Context, _parameter: click.Parameter, typed: str)
 
 
 GROUPING = [
-    _option("--group-by", multiple=True, metavar="KIND", shell_complete=_groupings,
-            help="modification (default), modification-name, modified, mass-shift, charge, length, run, column:NAME, "
-            "bins:COLUMN[:COUNT|:EDGES], score-segments or none. Repeat it to cross two."),
-    _option("--min-group-size", metavar="auto|N", help="Smaller groups are merged into 'rare'. 0 merges nothing. [auto]"),
+    _option(
+        "--group-by",
+        multiple=True,
+        metavar="KIND",
+        shell_complete=_groupings,
+        help="modification (default), modification-name, modified, mass-shift, charge, length, run, column:NAME, "
+        "bins:COLUMN[:COUNT|:EDGES], score-segments or none. Repeat it to cross two.",
+    ),
+    _option(
+        "--min-group-size", metavar="auto|N", help="Smaller groups are merged into 'rare'. 0 merges nothing. [auto]"
+    ),
     _option("--keep-group", multiple=True, metavar="NAME", help="Never merge this group."),
     _option("--mass-tolerance", metavar="DA", help="How far a mass shift may lie from its peak. [0.01]"),
-    _option("--level", type=click.Choice(choices.LEVELS), help="peptide keeps the best PSM of each modified peptide. [psm]"),
-]  # fmt: skip
+    _option(
+        "--level", type=click.Choice(choices.LEVELS), help="peptide keeps the best PSM of each modified peptide. [psm]"
+    ),
+]
 STATISTICS = [
     _option("--fdr", metavar="X", help="The FDR level, as 0.01 or 1%. [0.01]"),
     _option(

@@ -20,6 +20,11 @@ class Trial(NamedTuple):
     groups: IntArray
     correct: BoolArray
 
+    @property
+    def data(self) -> tuple[FloatArray, BoolArray, IntArray]:
+        """What a method may see."""
+        return self.scores, self.is_target, self.groups
+
     def fdp(self, accepted: BoolArray) -> float:
         return int(np.count_nonzero(accepted & ~self.correct)) / max(int(np.count_nonzero(accepted)), 1)
 

@@ -54,4 +54,4 @@ def draw_violin(panel: Axes, values: ArrayLike, position: float, colour: str) ->
 
 
 def standard_error(values: ArrayLike) -> float:
-    return float(np.std(values) / np.sqrt(max(np.size(values) - 1, 1)))
+    return float(np.std(np.asarray(values)) / np.sqrt(max(np.size(values) - 1, 1)))

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -15,17 +14,18 @@ from gcpsm.stats.hypotheses import ROUNDING
 
 _LEVELS = [step / 40 for step in range(1, 11)]
 _VIOLIN_LEVEL = 0.1
+_Method = Callable[[Trial], stats.Selection]
 
 
 def fdr_and_power(
     title: str, model: Callable[[np.random.Generator], Trial], ratio: float, trials: int, seed: int
 ) -> Reproduction:
     random = np.random.default_rng(seed)
-    methods: dict[str, Callable[[Trial], stats.Selection]] = {
+    methods: dict[str, _Method] = {
         "pooled": lambda trial: stats.pooled(*trial[:2], ratio=ratio),
-        "gc": lambda trial: stats.grouped_competition(*trial[:3], ratio=ratio),
-        "budget": lambda trial: stats.budget(*trial[:3], ratio=ratio),
-        "walk": lambda trial: stats.group_walk(*trial[:3], ratio=ratio, seed=int(random.integers(2**32))),
+        "gc": lambda trial: stats.grouped_competition(*trial.data, ratio=ratio),
+        "budget": lambda trial: stats.budget(*trial.data, ratio=ratio),
+        "walk": lambda trial: stats.group_walk(*trial.data, ratio=ratio, seed=int(random.integers(2**32))),
     }
     fdp, power = np.empty((2, len(methods), len(_LEVELS), trials))
     for number in range(trials):
@@ -42,7 +42,8 @@ def fdr_and_power(
     ]  # fmt: skip
     figure, axes = panels(f"{title} ({trials} trials)", 2, 2, (5, 3.6))
     axes[0].plot([0, _LEVELS[-1]], [0, _LEVELS[-1]], "k:", label="the level")
-    for line, violins, key, label, values in ((*axes[::2], "fdr", "FDP", fdp), (*axes[1::2], "power", "power", power)):
+    for column, (key, label, values) in enumerate([("fdr", "FDP", fdp), ("power", "power", power)]):
+        line, violins = axes[column], axes[column + 2]
         draw_lines(line, rows, "method", "level", key)
         line.set(xlabel="target FDR level", ylabel="realised FDR" if key == "fdr" else "mean power")
         for index, style in enumerate(STYLES[: len(methods)]):
@@ -59,9 +60,7 @@ def fdr_and_power(
     )
 
 
-def _mean_fdp(
-    draw: Callable[[], Trial], methods: dict[str, Callable[[Trial], stats.Selection]], trials: int
-) -> list[Row]:
+def _mean_fdp(draw: Callable[[], Trial], methods: dict[str, _Method], trials: int) -> list[Row]:
     samples = [
         [trial.fdp(method(trial).accepted) for method in methods.values()] for trial in (draw() for _ in range(trials))
     ]
@@ -73,9 +72,9 @@ def _mean_fdp(
 
 def counterexample(trials: int, seed: int) -> Reproduction:
     random, level, rows = np.random.default_rng(seed), 0.2, []
-    methods: dict[str, Any] = {
-        "separate": lambda trial: stats.separate(*trial[:3], level),
-        "gc": lambda trial: stats.grouped_competition(*trial[:3], level),
+    methods: dict[str, _Method] = {
+        "separate": lambda trial: stats.separate(*trial.data, level),
+        "gc": lambda trial: stats.grouped_competition(*trial.data, level),
     }
     for groups in (1, 2, 5, 10, 20, 35, 50):
         rows += [
@@ -94,16 +93,16 @@ def counterexample(trials: int, seed: int) -> Reproduction:
 
 def ladder(trials: int, seed: int) -> Reproduction:
     random, level = np.random.default_rng(seed), 0.01
-    sound: dict[str, Any] = {
-        "gc": lambda x: stats.grouped_competition(*x[:3]),
-        "budget": lambda x: stats.budget(*x[:3]),
+    sound: dict[str, _Method] = {
+        "gc": lambda x: stats.grouped_competition(*x.data),
+        "budget": lambda x: stats.budget(*x.data),
     }
-    cases: list[tuple[int, int, str, Any]] = [
-        (13, 96, "separate", lambda x: stats.separate(*x[:3], level)),
-        (13, 196, "α′ = α/2", lambda x: stats.separate(*x[:3], level / 2)),
-        (50, 341, "constant", lambda x: stats.grouped_competition(*x[:3], correction="constant")),
+    cases: list[tuple[int, int, str, _Method]] = [
+        (13, 96, "separate", lambda x: stats.separate(*x.data, level)),
+        (13, 196, "α′ = α/2", lambda x: stats.separate(*x.data, level / 2)),
+        (50, 341, "constant", lambda x: stats.grouped_competition(*x.data, correction="constant")),
         # The same trap, set for gc's own level.
-        (13, 459, "separate", lambda x: stats.separate(*x[:3], level)),
+        (13, 459, "separate", lambda x: stats.separate(*x.data, level)),
     ]
     figure, axes = panels(
         f"Right targets above 30 fair coins, at level {level} ({trials} trials)", 1, len(cases), (2.9, 3.8)
@@ -130,7 +129,7 @@ def evalues(trials: int, seed: int) -> Reproduction:
     for number in range(trials):
         trial = models.evalue_model(random)
         for at, own in enumerate(inner):
-            lists = (stats.competition_evalues(*trial[:3], own) > 0, stats.ebh(*trial[:3], level, level=own).accepted)
+            lists = (stats.competition_evalues(*trial.data, own) > 0, stats.ebh(*trial.data, level, level=own).accepted)
             found[:, at, :, number] = [(np.count_nonzero(x & trial.correct), trial.fdp(x)) for x in lists]
     rows = [
         {

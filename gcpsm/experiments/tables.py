@@ -16,17 +16,25 @@ ROWS = {"Total": "pooled", "OC filter": "separate", "GC filter": "gc"}
 SCORES = {"E4": "Raw_Score", "E5": "Final_Score"}
 # Selections, FDP and TDP at 0.01, as the paper prints them.
 PAPER = {
-    "E4": {"Total": (18400, 0.00934783, 0.60206104), "OC filter": (26393, 0.01155609, 0.86167261), "GC filter": (24666, 0.00786507, 0.80829700)},
-    "E5": {"Total": (30504, 0.01622738, 0.99118113), "OC filter": (30330, 0.01378173, 0.98797727), "GC filter": (30528, 0.01300445, 0.99521072)},
-}  # fmt: skip
+    "E4": {
+        "Total": (18400, 0.00934783, 0.60206104),
+        "OC filter": (26393, 0.01155609, 0.86167261),
+        "GC filter": (24666, 0.00786507, 0.80829700),
+    },
+    "E5": {
+        "Total": (30504, 0.01622738, 0.99118113),
+        "OC filter": (30330, 0.01378173, 0.98797727),
+        "GC filter": (30528, 0.01300445, 0.99521072),
+    },
+}
 _METHOD = (
     "Simulated scores, not the authors' spectra. The model was fitted to the selections of Total and OC filter; "
     "the GC filter row is a prediction, and no FDP or TDP was fitted. ± is the standard deviation over seeds.\n"
 )
 _LIMITS = {
     "E4": "The paper's GC FDP of 0.0079 cannot be matched: a list filtered at 0.01/4.6 has an FDP near 0.002.",
-    "E5": "The paper's GC row cannot be matched: a corrected list is a subset of the uncorrected one, yet it shows more. "
-    "Nor can its FDPs, which all exceed 0.01.",
+    "E5": "The paper's GC row cannot be matched: a corrected list is a subset of the uncorrected one, "
+    "yet it shows more. Nor can its FDPs, which all exceed 0.01.",
 }
 _MEASURES = ("selections", "fdp", "tdp")
 
@@ -40,7 +48,8 @@ def _simulate(folder: str, seed: int) -> tuple[Path, Path]:
 
 
 def table(name: str, trials: int, seed: int) -> Reproduction:
-    settings, found, files = Settings.build(score=SCORES[name], min_group_size=0), [], {}
+    settings, found = Settings.build(score=SCORES[name], min_group_size=0), []
+    files: dict[str, bytes] = {}
     for number in range(trials):
         with tempfile.TemporaryDirectory(prefix="gcpsm-") as folder:
             spectra, truth = _simulate(folder, seed + number)

@@ -66,7 +66,8 @@ def _label_and_site(text: str) -> tuple[str, str]:
 def parse_inline(text: str) -> tuple[str, list[Modification]]:
     """A peptide with its modifications inside, and so its bare sequence too.
 
-    It reads `K.n[42.01]PEM[15.99]K.A`, ProForma, MaxQuant's `_(ac)PEM(Oxidation (M))K_` and MS-GF+'s `+144.1PEM+15.99K`.
+    It reads `K.n[42.01]PEM[15.99]K.A`, ProForma, MaxQuant's `_(ac)PEM(Oxidation (M))K_`
+    and MS-GF+'s `+144.1PEM+15.99K`.
     """
     body = re.sub(r"/\d+$", "", text.strip())
     body = (flanked[1] if (flanked := _FLANKED.fullmatch(body)) else body).strip("_")

@@ -96,7 +96,8 @@ def _read(reading: Reading) -> pa.Table:
     if len(head) >= 2**20 and "\n" not in text:
         raise reading.error(f"the header line is longer than the limit of 1 MB or {limits.COLUMNS:,} columns.", 1)
     raise UnknownFormat(
-        f"{reading.source.name}: not a search result that gcpsm knows. It starts with {shorten(text.splitlines()[0], 80)}."
+        f"{reading.source.name}: not a search result that gcpsm knows. It starts with "
+        f"{shorten(text.splitlines()[0], 80)}."
         "\nA plain table needs the columns spectrum, is_decoy and score: map yours with --column FIELD=NAME."
     )
 

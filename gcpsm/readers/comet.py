@@ -32,7 +32,8 @@ def crux_fields(sheet: Sheet) -> Fields:
 
 
 def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str) -> Fields:
-    static, variable = set(), set()
+    static: set[str] = set()
+    variable: set[str] = set()
 
     def parse(sequence: str, listed: str) -> tuple[str, str]:
         peptide, inside = parse_inline(sequence)

@@ -152,7 +152,7 @@ def _parse_ragged(layout: Layout, data: bytes) -> _Block:
     starts, widths = to_numpy(rows.offsets)[:-1], np.diff(to_numpy(rows.offsets))
     short = widths < count
     for row in np.flatnonzero(short) if not layout.short_rows else ():
-        _check_width(layout, rows[row].as_py(), row)
+        _check_width(layout, rows[row].as_py(), int(row))
     cells = pa.concat_arrays([rows.values, pa.array([""])]) if short.any() else rows.values
     columns = [cells.take(np.where(widths > i, starts + i, len(cells) - 1)) for i in range(count)]
     return _Block([*columns[:-1], _surplus(layout, columns[-1])], np.arange(len(lines)), len(lines))

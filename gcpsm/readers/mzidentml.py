@@ -28,7 +28,12 @@ _SECTIONS = {
     "SpectrumIdentificationList": ("SpectrumIdentificationResult",),
     "ProteinDetectionList": ("ProteinAmbiguityGroup",),
 }
-_TERMINI = {"MS:1001189": (N_TERM, False), "MS:1001190": (C_TERM, False), "MS:1002057": (N_TERM, True), "MS:1002058": (C_TERM, True)}  # fmt: skip
+_TERMINI = {
+    "MS:1001189": (N_TERM, False),
+    "MS:1001190": (C_TERM, False),
+    "MS:1002057": (N_TERM, True),
+    "MS:1002058": (C_TERM, True),
+}
 _UNLISTED = "(unlisted)"
 _RESULT_TERMS = ("MS:1000796", "MS:1001115")  # spectrum title, scan number(s)
 _SCHEMA = pa.schema(
@@ -136,7 +141,8 @@ def _convert(
     within: _List | None,
     records: list[Element],
 ) -> _Sequences | _Results:
-    found, results, accessions = _Sequences(), [], {}
+    found, results = _Sequences(), []
+    accessions: dict[str, str] = {}
     for record in records:
         tag, get = record.tag, record.get
         try:
@@ -189,7 +195,7 @@ def _resolve(reading: Reading, found: _Results, sequences: _Sequences) -> Piece:
                     found.within.runs.get(result.data) or found.within.runs.get("", result.data), result.spectrum,
                     *_describe(peptide, search), search.fixed, ";".join(proteins), *result.terms,
                     item.charge, item.rank, shift, item.observed_mz,
-                    bool(evidence) and all([is_decoy for _, is_decoy, _ in evidence]),
+                    bool(evidence) and all(is_decoy for _, is_decoy, _ in evidence),
                 ))  # fmt: skip
         except ValueError as error:
             raise bad_record("spectrum", {"": result.spectrum}, "", error) from error
@@ -204,9 +210,9 @@ def _look_up(records: dict[str, Any], reference: str) -> Any:
 
 def _describe(peptide: MzidPeptide, search: Search) -> tuple[str, str]:
     sequence, masses, named = peptide.sequence, [], []
-    for location, residue in peptide.substitutions:
-        if 0 < location <= len(sequence):
-            sequence = sequence[: location - 1] + residue[:1] + sequence[location:]
+    for at, residue in peptide.substitutions:
+        if 0 < at <= len(sequence):
+            sequence = sequence[: at - 1] + residue[:1] + sequence[at:]
     for location, delta, labels in peptide.modifications:
         label = labels[0] if labels else ""
         if abs(delta) < 1e6 and (delta or not label):
@@ -227,14 +233,21 @@ def _list_of(holder: Element) -> _List:
     if len(runs) == 1:
         runs[""] = next(iter(runs.values()))  # Comet refers to its one SpectraData by a wrong id.
     links = [{key.lower(): value for key, value in x.items()} for x in root.iter("{*}SpectrumIdentification")]
-    wanted = {x.get("spectrumidentificationprotocol_ref") for x in links if x.get("spectrumidentificationlist_ref") == holder.get("id")}  # fmt: skip
+    wanted = {
+        x.get("spectrumidentificationprotocol_ref")
+        for x in links
+        if x.get("spectrumidentificationlist_ref") == holder.get("id")
+    }
     protocols = list(root.iter("{*}SpectrumIdentificationProtocol"))
     protocols = [protocol for protocol in protocols if protocol.get("id") in wanted] or protocols
     used = {x.get("analysisSoftware_ref") or x.get("AnalysisSoftware_ref") for x in protocols}
     software = [x for x in root.iter("{*}AnalysisSoftware") if x.get("id") in used] or list(
         root.iter("{*}AnalysisSoftware")
     )
-    names = [next((p.get("name") for p in x.iterfind("{*}SoftwareName/*")), None) or x.get("name") or x.get("id") for x in software[:1]]  # fmt: skip
+    names = [
+        next((p.get("name") for p in x.iterfind("{*}SoftwareName/*")), None) or x.get("name") or x.get("id")
+        for x in software[:1]
+    ]
     declared = [item for protocol in protocols for x in protocol.iter("{*}SearchModification") for item in _declared(x)]
     return _List(runs, Search(declared), next(filter(None, names), "unknown"))
 

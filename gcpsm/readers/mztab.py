@@ -89,7 +89,7 @@ def _run_names(runs: Column, metadata: dict[str, str]) -> Column:
     locations = {key.removesuffix("-location"): value for key, value in metadata.items() if key.endswith("-location")}
     if len(set(locations.values())) < len(locations) or "null" in locations.values():
         return runs
-    return run_names(map_distinct(lambda run: locations.get(run, run), runs))
+    return run_names(map_distinct(lambda run: str(locations.get(run, run)), runs))
 
 
 def _declared_fixed(

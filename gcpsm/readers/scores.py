@@ -28,7 +28,8 @@ _TABLE = """
 +  NegLog10ResEvPValue
 -  SpecEValue, MS:1002052
 +  lnSpecEValue
--  expect, e-value, expectscore, Expectation, expectation value, MS:1002257, MS:1001172, MS:1002053, MS:1001328, MS:1001330
+-  expect, e-value, expectscore, Expectation, expectation value, MS:1002257, MS:1001172, \
+MS:1002053, MS:1001328, MS:1001330
 -  lnExpect
 -  log10_evalue
 +  tailor score, Tailor

@@ -18,7 +18,10 @@ from gcpsm.table import Score, Source
 
 _MISSING = ["", "NA", "N/A", "#N/A", "null", "NULL", "None", "-"]
 _WITH_COMMA = r"^[+-]?\d*,\d+([eE][+-]?\d+)?$"
-_TRUE, _FALSE = {"true", "t", "yes", "y", "1", "1.0", "+", "wahr", "vrai"}, {"false", "f", "no", "n", "0", "0.0", "falsch", "faux"}  # fmt: skip
+_TRUE, _FALSE = (
+    {"true", "t", "yes", "y", "1", "1.0", "+", "wahr", "vrai"},
+    {"false", "f", "no", "n", "0", "0.0", "falsch", "faux"},
+)
 
 
 @dataclass
@@ -134,8 +137,10 @@ class Sheet:
                 ambiguous = word in _TRUE | _FALSE | {"-1", "-1.0"}
                 raise self.error(
                     row,
-                    f"{name} is {shorten(texts[code])}, which {'could mean target or decoy' if ambiguous else 'is no label'}."
-                    "\nUse true and false in a column is_decoy, 1 (target) and -1 in a column label, or target and decoy.",
+                    f"{name} is {shorten(texts[code])}, which "
+                    f"{'could mean target or decoy' if ambiguous else 'is no label'}."
+                    "\nUse true and false in a column is_decoy, 1 (target) and -1 in a column label, "
+                    "or target and decoy.",
                 )
         return np.asarray(np.array([meanings.get(word, False) for word in words], bool)[codes])
 

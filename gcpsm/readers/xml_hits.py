@@ -25,7 +25,10 @@ class _MissingScore(ValueError):
 
 
 def read_either_way(reading: Reading, read: Callable[[bool], _Result]) -> _Result:
-    """`read(True)` is the fast way, and `read(False)` the reference way. Either chooses the score, if none is chosen."""
+    """`read(True)` is the fast way, and `read(False)` the reference way.
+
+    Either chooses the score, if none is chosen.
+    """
     source = reading.source
     try:
         if reading.settings.reader == "fast":

@@ -14,7 +14,10 @@ _Info = dict[Any, Any]
 
 
 def _converter(parser: Any, root: str, **options: Any) -> Callable[[Element], _Info]:
-    """pyteomics' conversion of one element. gcpsm walks the file itself, to know each record's run and to guard the parser."""
+    """pyteomics' conversion of one element.
+
+    gcpsm walks the file itself, to know each record's run and to guard the parser.
+    """
     from pyteomics.auxiliary import PyteomicsError
 
     reader = parser(io.BytesIO(root.encode()), use_index=False, read_schema=False, **options)

@@ -22,7 +22,13 @@ Element: TypeAlias = Any
 _Context = TypeVar("_Context")
 _Batch = TypeVar("_Batch")
 
-_SAFE = {"resolve_entities": False, "no_network": True, "load_dtd": False, "remove_comments": True, "remove_pis": True}
+_SAFE: dict[str, Any] = {
+    "resolve_entities": False,
+    "no_network": True,
+    "load_dtd": False,
+    "remove_comments": True,
+    "remove_pis": True,
+}
 _MARKER = "gcpsm-records"
 _RECORDS_PER_BATCH = 2000
 _LONGEST_RECORD = 256 * 2**20

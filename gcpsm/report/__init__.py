@@ -25,13 +25,14 @@ def _render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {
+    filters: dict[str, Any] = {
         "count": lambda value: "" if value is None else f"{value:,.0f}",
         "share": lambda value, digits=2: "" if value is None else f"{100 * value:.{digits}f}%",
         "brief": lambda value: "" if value is None else f"{value:.4g}",
         "percent": percent,
         "cut": lambda text, most=160: text if len(text) <= most else text[: most - 1] + "…",
     }
+    environment.filters.update(filters)
     return environment.get_template(template).render(version=__version__, most_rows=_MOST_ROWS, **values)
 
 

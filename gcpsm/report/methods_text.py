@@ -28,7 +28,7 @@ def paragraph(outcome: Outcome) -> str:
         f"The false discovery rate (FDR) was set to {percent(settings.fdr)} using {method.title} ({method.citation})"
         + (f", with the {settings.correction} correction K = {factor:.4g}." if factor else "."),
         *(
-            f"{what}: {', '.join(f'{value:g}' if name == EVERY_GROUP else f'{name} {value:g}' for name, value in values.items())}."
+            f"{what}: {_listed(values)}."
             for what, values in (
                 ("Target-to-decoy odds of a wrong match", settings.ratio),
                 ("Group weights", settings.weight),
@@ -39,3 +39,7 @@ def paragraph(outcome: Outcome) -> str:
         f"Of {outcome.total('targets'):,} target {outcome.unit}, {outcome.total('accepted'):,} were accepted.",
     ]
     return " ".join(filter(None, sentences))
+
+
+def _listed(values: dict[str, float]) -> str:
+    return ", ".join(f"{value:g}" if name == EVERY_GROUP else f"{name} {value:g}" for name, value in values.items())

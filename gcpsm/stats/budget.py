@@ -1,5 +1,6 @@
 """`budget`: the groups share one allowance of decoys, and each keeps its own ceiling. docs/methods.md has the proof."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,7 +68,7 @@ class _Steps:
     """The least `own` at this step or a lower one. Unlike `own` it only rises, so it can be searched."""
 
     @classmethod
-    def of(cls, ladders: list[Ladder], stops: list[IntArray], ratios: FloatArray, scales: FloatArray) -> "_Steps":
+    def of(cls, ladders: list[Ladder], stops: Sequence[IntArray], ratios: FloatArray, scales: FloatArray) -> "_Steps":
         totals = np.array([(ladder.targets[-1], ladder.decoys[-1]) for ladder in ladders])
         parts = shares(totals[:, 0], totals[:, 1], ratios)
         last = np.cumsum([len(rungs) + 1 for rungs in stops]) - 1
@@ -111,7 +112,7 @@ def _exit_levels(steps: _Steps) -> FloatArray:
         at[groups, lanes], own[groups, lanes], cost[groups, lanes] = moved, steps.own[moved], steps.cost[moved]
         np.subtract.at(total, lanes, steps.targets[failed] - steps.targets[moved])
         if running.mean() < 0.8:
-            at, own, cost = (np.compress(running, cells, axis=1) for cells in (at, own, cost))
+            at, own, cost = at.compress(running, 1), own.compress(running, 1), cost.compress(running, 1)
             total, level, end, exact = total[running], level[running], end[running], exact[running]
     return exits
 

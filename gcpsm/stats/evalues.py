@@ -14,7 +14,8 @@ def competition_evalues(
     scores: ArrayLike, is_target: ArrayLike, groups: ArrayLike, level: float, *, ratio: PerGroup = 1.0
 ) -> FloatArray:
     """n_i / (r_i (D_i+1)) for each target that its group's own filter accepts at FDR `level`, and 0 for the rest."""
-    return _evalues(Hypotheses.of(scores, is_target, groups), level, ratio) * np.asarray(is_target, dtype=bool)
+    data = Hypotheses.of(scores, is_target, groups)
+    return np.where(data.is_target, _evalues(data, level, ratio), 0.0)
 
 
 def ebh(

@@ -52,7 +52,11 @@ class Hypotheses:
 
     def members(self) -> Iterator[IntArray]:
         """The positions of each group's hypotheses."""
-        order = np.argsort(self.codes, kind="stable").astype(np.int32 if len(self.codes) < 2**31 else np.int64)
+        index: Any = np.int32 if len(self.codes) < 2**31 else np.int64
+        order = (
+            np.arange(len(self.codes), dtype=index) if len(self.names) == 1 else np.argsort(self.codes, kind="stable")
+        )
+        order = order.astype(index, copy=False)
         for end, size in zip(np.cumsum(self.sizes), self.sizes, strict=True):
             yield order[end - size : end]
 

@@ -38,4 +38,4 @@ def _with_ties(values: FloatArray, ties: HashArray) -> IntArray:
     block = np.empty(len(values), np.int64)
     block[by_value] = np.cumsum(np.append(True, values[by_value[1:]] != values[by_value[:-1]]))
     bits = len(values).bit_length()
-    return by_tie[np.sort(block[by_tie] << bits | np.arange(len(values))) & ((1 << bits) - 1)]
+    return by_tie.take(np.sort(block[by_tie] << bits | np.arange(len(values))) & ((1 << bits) - 1))

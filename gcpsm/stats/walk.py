@@ -48,7 +48,7 @@ def _turns(is_decoy: BoolArray, random: np.random.Generator) -> tuple[IntArray, 
     keeps its turn until it falls back. Groups tied at a count race on exponential clocks, which picks uniformly.
     """
     lost = np.arange(len(is_decoy))
-    decoys_before = np.cumsum(is_decoy) - is_decoy
+    decoys_before: IntArray = np.cumsum(is_decoy) - is_decoy
     count = np.where(lost < WINDOW, 2 * WINDOW - lost, decoys_before - decoys_before[np.maximum(lost - WINDOW, 0)])
     urgency = np.minimum.accumulate(count)
     waits = random.exponential(size=len(count)) * (count == urgency)

@@ -44,10 +44,15 @@ def write(file: IO[bytes], outcome: Outcome) -> None:
                 [],
                 [{"name": "unknown", "file_format": "FASTA format", "location": "unknown", "id": 1}],
                 [
-                    {"location": run, "id": number, "file_format": "mass spectrometer file format", "spectrum_id_format": "no nativeID format"}
+                    {
+                        "location": run,
+                        "id": number,
+                        "file_format": "mass spectrometer file format",
+                        "spectrum_id_format": "no nativeID format",
+                    }
                     for run, number in runs.items()
                 ],
-            )  # fmt: skip
+            )
             with writer.analysis_data(), writer.spectrum_identification_list(1, measures=[]):
                 for number, psm in enumerate(psms, 1):
                     writer.write_spectrum_identification_result(
