@@ -98,7 +98,8 @@ def mzid(path: Path, megabytes: float) -> None:
                 _, name, accession, delta, _ = _KINDS[kind]
                 file.write(
                     f'        <Modification monoisotopicMassDelta="{delta}" location="{kind + 2}">\n'
-                    f'{pad}<cvParam accession="UNIMOD:{accession}" cvRef="UNIMOD" name="{name}"/>\n        </Modification>\n'
+                    f'{pad}<cvParam accession="UNIMOD:{accession}" cvRef="UNIMOD" name="{name}"/>\n'
+                    "        </Modification>\n"
                 )
             file.write("    </Peptide>\n")
         for n, (_, _, is_decoy, _) in enumerate(hits):

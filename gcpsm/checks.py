@@ -20,14 +20,13 @@ def check_input(source: Source, scores: FloatArray, is_target: BoolArray, settin
     if not decoys or count < _MANY:
         return
     tail, fifth = max(count // 50, 25), count // 5
-    # Sorting beats np.partition on many ties.
-    ordered = np.sort(scores)
+    ordered = np.partition(scores, sorted({tail, fifth, count - fifth}))
     worst, low, high = (
         is_target[mask] for mask in (scores <= ordered[tail], scores <= ordered[fifth], scores >= ordered[-fifth])
     )
     share, expected = decoys / count, 1 / (1 + settings.ratio.get(EVERY_GROUP, 1.0))
     spread = math.sqrt(share * (1 - share) * (1 / len(low) + 1 / len(high)))
-    if ordered[0] == ordered[-1]:
+    if scores.min() == scores.max():
         source.warn(f"every hit has the same {source.score.name}, so the score tells nothing. Choose another --score.")
     elif low.mean() - high.mean() > _SURE * spread:
         other = "--lower-is-better" if source.score.higher_is_better else "--higher-is-better"

@@ -8,10 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from gcpsm.parallel import both, ordered_map
 from gcpsm.stats.arrays import HashArray, IntArray
 
 Column: TypeAlias = Any
 """An Arrow array or chunked array. pyarrow ships no types."""
+_FEW_ROWS = 100_000
 
 
 def to_numpy(column: Column) -> NDArray[Any]:
@@ -41,9 +43,24 @@ def distinct(column: Column) -> tuple[IntArray, list[str]]:
     if not len(column):
         return np.zeros(0, np.int32), []
     if not pa.types.is_dictionary(column.type) or column.null_count:
-        column = as_text(column).dictionary_encode()
-    encoded = whole(column)
-    return to_numpy(encoded.indices), as_text(encoded.dictionary).to_pylist()
+        text, workers = as_text(column), pa.cpu_count() if len(column) > _FEW_ROWS else 1
+        step = -(-len(text) // workers)
+        shares = ordered_map(
+            lambda start: text[start : start + step].dictionary_encode(), range(0, len(text), step), workers
+        )
+        parts = [pieces(share) for share in shares]
+    else:
+        parts = [[chunk] for chunk in pieces(column)]
+    numbers: dict[str, int] = {}
+    codes = []
+    for chunks in filter(None, parts):
+        # The chunks of one share have one dictionary between them.
+        own = np.array(
+            [numbers.setdefault(x, len(numbers)) for x in as_text(chunks[-1].dictionary).to_pylist()], np.int32
+        )
+        same = np.array_equal(own, np.arange(len(own)))
+        codes += [to_numpy(chunk.indices) if same else own[to_numpy(chunk.indices)] for chunk in chunks]
+    return codes[0] if len(codes) == 1 else np.concatenate(codes), list(numbers)
 
 
 def from_codes(codes: IntArray, values: Sequence[str]) -> Column:
@@ -97,7 +114,13 @@ def first_true(mask: Column) -> int | None:
     return int(np.argmax(flags)) if flags.any() else None
 
 
-def repeated(keys: HashArray) -> HashArray:
-    """The keys that occur more than once, sorted, and listed once for each repeat."""
-    ordered = np.sort(keys)
-    return np.asarray(ordered[1:][ordered[1:] == ordered[:-1]])
+def repeated(keys: HashArray, workers: int = 1) -> HashArray:
+    """The keys that occur more than once, listed once for each repeat."""
+
+    def among(chosen: NDArray[np.bool_]) -> HashArray:
+        ordered = keys[chosen]
+        ordered.sort()
+        return np.asarray(ordered[1:][ordered[1:] == ordered[:-1]])
+
+    low = keys < 2**63
+    return np.concatenate(both(lambda: among(low), lambda: among(~low), workers))

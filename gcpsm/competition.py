@@ -31,7 +31,7 @@ def oriented_scores(table: pa.Table, higher_is_better: bool | None) -> FloatArra
     return scores if higher_is_better else -scores
 
 
-def best_hits(table: pa.Table, keys: HashArray, scores: FloatArray, seed: int) -> BoolArray | None:
+def best_hits(table: pa.Table, keys: HashArray, scores: FloatArray, seed: int, workers: int) -> BoolArray | None:
     """Which rows win their spectrum, or None if no spectrum has two. A tie goes by a hash of the seed and the hit."""
 
     def tickets(rows: IntArray) -> HashArray:
@@ -43,13 +43,11 @@ def best_hits(table: pa.Table, keys: HashArray, scores: FloatArray, seed: int) -
             drawn = mix(drawn, hash_text(column))
         return drawn
 
-    return winners(keys, scores, tickets)
+    return winners(keys, scores, tickets) if len(repeated(keys, workers)) else None
 
 
-def winners(keys: HashArray, scores: FloatArray, tickets: Callable[[IntArray], HashArray]) -> BoolArray | None:
+def winners(keys: HashArray, scores: FloatArray, tickets: Callable[[IntArray], HashArray]) -> BoolArray:
     """The highest score of each key. `tickets` gives the tied rows, in ascending order, a number to draw lots by."""
-    if not len(repeated(keys)):
-        return None
     order = np.argsort(keys)
     starts = np.flatnonzero(np.append(True, keys[order[1:]] != keys[order[:-1]]))
     sizes = np.diff(starts, append=len(keys))

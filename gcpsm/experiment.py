@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,7 +19,7 @@ from gcpsm.errors import InputError, shorten
 from gcpsm.grouping.features import Feature, extract, join_features
 from gcpsm.hashing import hash_text, mix
 from gcpsm.inputs import Competed, Input, read_competed, require_one_score
-from gcpsm.parallel import ordered_map
+from gcpsm.parallel import both, ordered_map
 from gcpsm.readers.files import Progress
 from gcpsm.settings import Settings
 from gcpsm.stats.arrays import BoolArray, FloatArray, HashArray, IntArray
@@ -96,8 +97,7 @@ class Experiment:
 
         There is at least one.
         """
-        order = descending(self.scores[chosen], self.keys[chosen])
-        for table, places, positions in self._buckets(chosen, order):
+        for table, places, positions in self._buckets(chosen):
 
             def apply(
                 start: int, table: pa.Table = table, places: IntArray = places, positions: IntArray = positions
@@ -107,16 +107,24 @@ class Experiment:
 
             yield from ordered_map(apply, range(0, max(len(places), 1), _ROWS_PER_SLICE), self.settings.workers)
 
-    def _buckets(self, chosen: IntArray, order: IntArray) -> Iterator[tuple[pa.Table, IntArray, IntArray]]:
+    def _buckets(self, chosen: IntArray) -> Iterator[tuple[pa.Table, IntArray, IntArray]]:
         """Tables that each hold a stretch of the ranking, with the order to take their rows in, and those rows'
         positions.
         """
         schema = common_schema(part.schema for part in self.parts)
         size = sum(part.size for part in self.parts) * len(chosen) / sum(part.rows for part in self.parts)
+
+        def ranking() -> IntArray:
+            return descending(self.scores[chosen], self.keys[chosen])
+
+        def gather() -> pa.Table:
+            return pa.concat_tables(conform(table, schema) for _, table, _ in self.tables(chosen)).combine_chunks()
+
         if size <= MEMORY_FOR_ROWS / 2:
-            tables = [conform(table, schema) for _, table, _ in self.tables(chosen)]
-            yield pa.concat_tables(tables).combine_chunks(), order, chosen[order]
+            order, table = both(ranking, gather, self.settings.workers)
+            yield table, order, chosen[order]
             return
+        order = ranking()
         stretches = np.array_split(order, min(int(2 * size / MEMORY_FOR_ROWS) + 1, len(order)))
         bucket_of = np.empty(len(order), np.uint16)
         for bucket, stretch in enumerate(stretches):
@@ -163,9 +171,13 @@ def load(
         scores.append(read.scores)
         labels.append(~to_numpy(table["is_decoy"]))
         keys.append(read.keys)
-        checks.check_input(source, scores[-1], labels[-1], settings)
-        for spec in features:
-            features[spec].append(extract(spec, table, source))
+        found, _ = both(
+            partial(_extract_all, specs, table, source),
+            partial(checks.check_input, source, scores[-1], labels[-1], settings),
+            settings.workers,
+        )
+        for spec, feature in found.items():
+            features[spec].append(feature)
         if settings.level == "peptide":
             if first_true(pc.equal(as_text(table["peptide"]), "")) is not None:
                 raise InputError(f"{source.name} has PSMs without a peptide, which --level peptide needs.")
@@ -190,6 +202,10 @@ def _join(arrays: list[_Array]) -> _Array:
     return joined
 
 
+def _extract_all(specs: Sequence[str], table: pa.Table, source: Source) -> dict[str, Feature]:
+    return {spec: extract(spec, table, source) for spec in specs}
+
+
 def _content(read: Competed) -> int:
     hits = mix(hash_text(read.table["spectrum"]), read.scores.view(np.uint64))
     return int(mix(hits, to_numpy(read.table["is_decoy"]).astype(np.uint64)).sum())
@@ -201,7 +217,7 @@ def _refuse_overlap(experiment: Experiment) -> None:
         if seen.setdefault(part.content, part) is not part:
             raise InputError(f"{seen[part.content].sources[0].name} and {part.sources[0].name} hold the same PSMs, "
                              "which would be counted twice. Give only one of them.")  # fmt: skip
-    if len(shared := repeated(experiment.keys)):
+    if len(shared := repeated(experiment.keys, experiment.settings.workers)):
         twins = np.flatnonzero(experiment.keys == shared[0])
         (first, table), (second, _) = [(part, table) for part, table, _ in experiment.tables(twins) if len(table)][:2]
         raise InputError(
@@ -214,8 +230,6 @@ def _refuse_overlap(experiment: Experiment) -> None:
 
 def _best_per_peptide(experiment: Experiment, peptides: HashArray) -> Experiment:
     won = competition.winners(peptides, experiment.scores, lambda rows: experiment.keys[rows])
-    if won is None:
-        return experiment
     ends = np.cumsum([part.rows for part in experiment.parts])
     for part, kept in zip(experiment.parts, np.split(won, ends[:-1]), strict=True):
         part.sources[0].drop(OUTSCORED_IN_PEPTIDE, int(np.count_nonzero(~kept)))

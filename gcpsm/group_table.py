@@ -36,41 +36,58 @@ class GroupRow:
     low_score_decoys: int
 
 
+@dataclass(frozen=True)
+class Baseline:
+    """What does not depend on the method. Each list has (decoys, targets) for each group."""
+
+    pooled_threshold: float | None
+    """Oriented so that higher is better."""
+    totals: list[list[int]]
+    pooled: list[list[int]]
+    low: list[list[int]]
+    """At or below the group's median decoy score."""
+
+
+def baseline(experiment: Experiment, groups: Groups, settings: Settings) -> Baseline:
+    scores, is_target = experiment.scores, experiment.is_target
+    cut = float(pooled_cuts(scores, is_target, [_pooled_level(settings)])[0][0])
+    decoys = Hypotheses.of(scores[~is_target], is_target[~is_target], groups.codes[~is_target])
+    medians = np.full(len(groups.names), np.nan)
+    totals = [[0, size] for size in groups.sizes.tolist()]
+    for code, members in zip(decoys.names, decoys.members(), strict=True):
+        middle = (len(members) - 1) // 2
+        medians[code] = np.partition(decoys.scores[members], middle)[middle]
+        totals[code] = [len(members), totals[code][1] - len(members)]
+    pooled, low = (_tally(experiment, groups, mask) for mask in (scores >= cut, scores <= medians[groups.codes]))
+    return Baseline(None if math.isnan(cut) else cut, totals, pooled, low)
+
+
 def tabulate(
-    experiment: Experiment, groups: Groups, selection: stats.Selection, within: FloatArray, settings: Settings
-) -> tuple[list[GroupRow], float | None]:
-    """The rows, and the pooled threshold. `within` holds the q-values within each group alone."""
-    scores, is_target, count = experiment.scores, experiment.is_target, len(groups.names)
-
-    def tally(mask: BoolArray) -> list[list[int]]:
-        """Decoys and targets, for each group."""
-        cells = groups.codes[mask].astype(np.int32) * 2 + is_target[mask]
-        return list(np.bincount(cells, minlength=2 * count).reshape(count, 2).tolist())
-
+    experiment: Experiment,
+    groups: Groups,
+    base: Baseline,
+    selection: stats.Selection,
+    within: FloatArray,
+    settings: Settings,
+) -> list[GroupRow]:
+    """`within` holds the q-values within each group alone."""
     passing = selection.q_values <= settings.fdr
-    thresholds, best_estimates = np.full((2, count), np.inf)
-    np.minimum.at(thresholds, groups.codes[passing], scores[passing])
-    pooled_level = settings.fdr / settings.ratio.get(EVERY_GROUP, 1.0)
-    pooled_cut = float(pooled_cuts(scores, is_target, [pooled_level])[0][0])
-    decoy_data = Hypotheses.of(scores[~is_target], is_target[~is_target], groups.codes[~is_target])
-    medians = np.full(count, np.nan)
-    for code, members in zip(decoy_data.names, decoy_data.members(), strict=True):
-        medians[code] = np.sort(decoy_data.scores[members])[(len(members) - 1) // 2]
-    decoys = np.bincount(groups.codes[~is_target], minlength=count).tolist()
-    above, pooled, low = tally(passing), tally(scores >= pooled_cut), tally(scores <= medians[groups.codes])
+    thresholds, best_estimates = np.full((2, len(groups.names)), np.inf)
+    np.minimum.at(thresholds, groups.codes[passing], experiment.scores[passing])
+    above, pooled, low = _tally(experiment, groups, passing), base.pooled, base.low
     if not all(accepted for _, accepted in above):
         np.minimum.at(best_estimates, groups.codes, within)
     rows = []
     for code, name in enumerate(groups.names):
-        ratio, targets = for_group(settings.ratio, name, 1.0), int(groups.sizes[code]) - decoys[code]
-        level = selection.levels.get(code, None if settings.method == "walk" else pooled_level)
+        ratio, (decoys, targets) = for_group(settings.ratio, name, 1.0), base.totals[code]
+        level = selection.levels.get(code, None if settings.method == "walk" else _pooled_level(settings))
         wrong, accepted = above[code]
         own_level = selection.levels.get(code)
         rows.append(
             GroupRow(
                 group=name,
                 targets=targets,
-                decoys=decoys[code],
+                decoys=decoys,
                 level=level,
                 threshold=experiment.unoriented(float(thresholds[code])) if accepted else None,
                 accepted=accepted,
@@ -86,7 +103,16 @@ def tabulate(
                 low_score_decoys=low[code][0],
             )
         )
-    return rows, None if math.isnan(pooled_cut) else pooled_cut
+    return rows
+
+
+def _tally(experiment: Experiment, groups: Groups, mask: BoolArray) -> list[list[int]]:
+    cells = (groups.codes.astype(np.int16) * 2 + experiment.is_target)[mask]
+    return list(np.bincount(cells, minlength=2 * len(groups.names)).reshape(-1, 2).tolist())
+
+
+def _pooled_level(settings: Settings) -> float:
+    return settings.fdr / settings.ratio.get(EVERY_GROUP, 1.0)
 
 
 def is_unbalanced(row: GroupRow, settings: Settings) -> bool:

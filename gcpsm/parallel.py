@@ -1,4 +1,4 @@
-"""Ordered work on threads. Arrow, numpy and lxml release the interpreter lock, so threads do run side by side."""
+"""Ordered work on threads. Arrow and numpy release the interpreter lock, so threads do run side by side."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -9,7 +9,7 @@ _In = TypeVar("_In")
 _Out = TypeVar("_Out")
 
 
-def ordered_map(function: Callable[[_In], _Out], items: Iterable[_In], workers: int) -> Iterator[_Out]:
+def ordered_map(function: Callable[[_In], _Out], items: Iterable[_In], workers: int, ahead: int = 0) -> Iterator[_Out]:
     """Like `map`, but it takes only a few items ahead, so a stream of any length fits in memory."""
     if workers == 1:
         yield from map(function, items)
@@ -19,9 +19,18 @@ def ordered_map(function: Callable[[_In], _Out], items: Iterable[_In], workers: 
     try:
         for item in items:
             pending.append(pool.submit(function, item))
-            if len(pending) > workers:
+            if len(pending) > (ahead or workers + 1):
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def both(first: Callable[[], _In], second: Callable[[], _Out], workers: int) -> tuple[_In, _Out]:
+    """The results of two independent jobs."""
+    if workers == 1:
+        return first(), second()
+    with ThreadPoolExecutor(1) as pool:
+        other = pool.submit(second)
+        return first(), other.result()

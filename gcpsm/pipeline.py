@@ -8,12 +8,13 @@ from functools import partial
 from gcpsm import checks, methods, pilot, stats
 from gcpsm.errors import UsageError, some_of
 from gcpsm.experiment import Experiment, load
-from gcpsm.group_table import is_unbalanced, tabulate
+from gcpsm.group_table import baseline, is_unbalanced, tabulate
 from gcpsm.grouping import RARE, Groups, crossed, merge_small
 from gcpsm.grouping.features import SEGMENTS, Categories, categorise, check_spec
 from gcpsm.inputs import Given, list_inputs, require_one_score
 from gcpsm.modifications import fixed
 from gcpsm.outcome import Outcome
+from gcpsm.parallel import both
 from gcpsm.readers.files import Progress
 from gcpsm.settings import EVERY_GROUP, Settings, for_group
 
@@ -68,17 +69,24 @@ def group(experiment: Experiment, specs: Sequence[str]) -> Groups:
 
 def decide(grouped: Grouped, settings: Settings) -> Outcome:
     experiment, groups = grouped.experiment, grouped.groups
-    selection = methods.select(settings.method, experiment, groups, settings)
+    selection, base = both(
+        partial(methods.select, settings.method, experiment, groups, settings),
+        partial(baseline, experiment, groups, settings),
+        # Side by side they need more memory, which a run too large to hold cannot spare.
+        settings.workers if experiment.in_memory else 1,
+    )
     within = selection.group_q_values
     if within is None:
         ratios = {code: for_group(settings.ratio, name, 1.0) for code, name in enumerate(groups.names)}
         within = stats.separate(experiment.scores, experiment.is_target, groups.codes, ratio=ratios).q_values
-    rows, pooled_threshold = tabulate(experiment, groups, selection, within, settings)
+    rows = tabulate(experiment, groups, base, selection, within, settings)
     warnings = grouped.warnings + checks.group_warnings(
         [(row.group, row.targets) for row in rows if not row.decoys],
         [row.group for row in rows if is_unbalanced(row, settings)],
     )
-    return Outcome(settings, experiment, groups, grouped.group_by, selection, within, rows, pooled_threshold, warnings)
+    return Outcome(
+        settings, experiment, groups, grouped.group_by, selection, within, rows, base.pooled_threshold, warnings
+    )
 
 
 def load_checked(

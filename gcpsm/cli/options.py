@@ -1,8 +1,6 @@
 """The options that commands share. None has a default here: an option that is not given leaves the config's value."""
 
-import sys
 from collections.abc import Callable
-from importlib.abc import MetaPathFinder
 from typing import Any, TypeVar
 
 import click
@@ -10,6 +8,7 @@ import click
 from gcpsm import settings as choices
 from gcpsm.errors import UsageError
 from gcpsm.settings import Settings
+from gcpsm.startup import start_arrow
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _GROUPINGS = (
@@ -122,23 +121,5 @@ def to_settings(options: dict[str, Any]) -> Settings:
     settings = Settings.build(**{name: value for name, value in options.items() if value != ()})
     if settings.output == "-":
         raise UsageError("--output is a prefix for several files, so it cannot be standard output.")
-    _start_arrow(settings.workers)
+    start_arrow(settings.workers)
     return settings
-
-
-class _NoPandas(MetaPathFinder):
-    def find_spec(self, fullname: str, *_: Any, **__: Any) -> None:
-        if fullname == "pandas":
-            raise ModuleNotFoundError(fullname)
-
-
-def _start_arrow(workers: int) -> None:
-    """Arrow imports pandas at its first array, if it can. No command needs it, and it doubles a small run's time."""
-    import pyarrow as pa
-
-    pa.set_cpu_count(workers)
-    sys.meta_path.insert(0, finder := _NoPandas())
-    try:
-        pa.array([0])
-    finally:
-        sys.meta_path.remove(finder)

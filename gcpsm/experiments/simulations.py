@@ -113,9 +113,10 @@ def ladder(trials: int, seed: int) -> Reproduction:
             found = _mean_fdp(partial(models.ladder, groups, correct, random), {name: method} | sound, trials)
         rows += [{"groups": groups, "correct": correct} | row for row in found]
         bars = [[row[key] for row in found] for key in ("method", "fdr", "fdr_se")]
-        panel.bar(*bars[:2], yerr=2 * np.array(bars[2]), color=[style["color"] for style in STYLES])
+        drawn = panel.bar(*bars[:2], yerr=2 * np.array(bars[2]), color=[style["color"] for style in STYLES])
+        panel.bar_label(drawn, [f"{fdr:.4f}" if fdr else "accepts\nnothing" for fdr in bars[1]], fontsize=8)
         panel.axhline(level, color="k", linestyle=":")
-        panel.set(title=f"{groups} groups, {correct} right each", ylim=(0, 0.032))
+        panel.set(title=f"{groups} groups, {correct} right each", ylim=(0, 0.034))
     axes[0].set(ylabel="realised FDR of the whole list")
     return Reproduction(
         rows, figure, "Theorem 5 allows α′ = α/2, and Corollary 5 the correction 'constant', for any number of groups."

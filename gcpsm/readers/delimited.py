@@ -18,6 +18,8 @@ from gcpsm.readers import encodings
 from gcpsm.readers.files import Reading
 from gcpsm.stats.arrays import IntArray
 
+_UNIT_SEPARATOR = "\x1f"
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -27,7 +29,7 @@ class Layout:
     first_line: int
     """The first line of data."""
     spill: str | None = None
-    """Where rows may be wider than the header: the text that joins the surplus into the last column."""
+    """Where rows may be wider than the header: the character that joins the surplus into the last column."""
     short_rows: bool = False
     clean: Callable[[bytes], bytes] | None = None
     """Blanks the lines of a block that are not rows of this table."""
@@ -120,12 +122,10 @@ def _parse(layout: Layout, data: bytes) -> _Block:
 
 
 def _parse_even(layout: Layout, data: bytes, quoted: bool) -> _Block | None:
-    """Arrow's parser, for a block whose rows are all as wide as its first."""
-    count = len(layout.names)
-    width = count if quoted else max(count, data.count(layout.delimiter.encode(), 0, data.find(b"\n")) + 1)
-    if width > limits.COLUMNS:
+    """Arrow's parser, for a block whose rows are all as wide as the header."""
+    names = [str(i) for i in range(len(layout.names))]
+    if not quoted and data.count(layout.delimiter.encode(), 0, data.find(b"\n")) >= len(names):
         return None
-    names = [str(i) for i in range(width)]
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(data),
@@ -140,22 +140,30 @@ def _parse_even(layout: Layout, data: bytes, quoted: bool) -> _Block | None:
     if quoted and (len(table) != data.count(b"\n") or data.count(b'"') % 2):
         return None
     columns = [column.chunk(0) if column.num_chunks == 1 else whole(column) for column in table.columns]
-    if width > count:
-        columns[count - 1 :] = [_surplus(layout, pc.binary_join_element_wise(*columns[count - 1 :], layout.delimiter))]
     return _Block(columns, np.arange(len(table)), len(table))
 
 
 def _parse_ragged(layout: Layout, data: bytes) -> _Block:
-    count = len(layout.names)
-    lines = pc.split_pattern(pa.array([data[:-1]], pa.binary()).view(pa.string()), "\n").flatten()
-    rows = pc.split_pattern(pc.ascii_rtrim(lines, "\r"), layout.delimiter, max_splits=count - 1)
-    starts, widths = to_numpy(rows.offsets)[:-1], np.diff(to_numpy(rows.offsets))
-    short = widths < count
-    for row in np.flatnonzero(short) if not layout.short_rows else ():
-        _check_width(layout, rows[row].as_py(), int(row))
-    cells = pa.concat_arrays([rows.values, pa.array([""])]) if short.any() else rows.values
-    columns = [cells.take(np.where(widths > i, starts + i, len(cells) - 1)) for i in range(count)]
-    return _Block([*columns[:-1], _surplus(layout, columns[-1])], np.arange(len(lines)), len(lines))
+    """Make every row as wide as the header, in the bytes, so that Arrow can parse the block after all."""
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    text, needed, delimiter = np.frombuffer(data, np.uint8).copy(), len(layout.names) - 1, ord(layout.delimiter)
+    ends, cuts = np.flatnonzero(text == ord("\n")), np.flatnonzero(text == delimiter)
+    through = np.searchsorted(cuts, ends)
+    surplus = np.diff(through, prepend=0) - needed
+    for row in np.flatnonzero(surplus < 0).tolist() if not layout.short_rows else ():
+        _check_width(layout, data[ends[row - 1] + 1 if row else 0 : ends[row]].decode().split(layout.delimiter), row)
+    extra, joiner = np.maximum(surplus, 0), layout.spill or _UNIT_SEPARATOR
+    text[cuts[np.repeat(through - np.cumsum(extra), extra) + np.arange(extra.sum())]] = ord(joiner)
+    if surplus.min() < 0:
+        text = np.insert(text, np.repeat(ends, extra - surplus), delimiter)
+    block = _parse_even(layout, text.tobytes(), quoted=False)
+    if block is None:
+        raise _BadLine(0, "the rows from here on cannot be split into columns.")
+    block.columns[-1] = pc.ascii_rtrim(block.columns[-1], joiner)
+    if layout.spill is None and (wide := first_true(pc.match_substring(block.columns[-1], joiner))) is not None:
+        raise _too_wide(layout, wide)
+    return block
 
 
 def _parse_quoted(layout: Layout, data: bytes) -> _Block:
@@ -192,15 +200,6 @@ def _check_width(layout: Layout, cells: list[str], line: int) -> None:
 def _too_wide(layout: Layout, line: int) -> _BadLine:
     hint = " Decimal commas need another delimiter, or quotes." if layout.delimiter == "," else ""
     return _BadLine(line, f"the row has more fields than the header's {len(layout.names)}.{hint}")
-
-
-def _surplus(layout: Layout, last: Column) -> Column:
-    last = pc.ascii_rtrim(last, layout.delimiter)
-    if layout.spill is not None:
-        return pc.replace_substring(last, layout.delimiter, layout.spill)
-    if (row := first_true(pc.match_substring(last, layout.delimiter))) is not None:
-        raise _too_wide(layout, row)
-    return last
 
 
 def _without_empty_rows(block: _Block) -> _Block:

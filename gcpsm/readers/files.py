@@ -16,7 +16,7 @@ from gcpsm.table import Source
 Progress = Callable[[str, float], None]
 """Told what is being read, and what share of it is done."""
 
-BLOCK_BYTES = 4 * 2**20
+BLOCK_BYTES = 2**21
 _EXTENSIONS = re.compile(
     r"(?i)(\.(gz|mzml|mzxml|mgf|ms2|raw|d|wiff|txt|tsv|csv|tab|pin|pout|spectra|parquet|mzid|mztab|pepxml|pep|xml))+$"
 )

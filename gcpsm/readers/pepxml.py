@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from operator import methodcaller
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 from gcpsm.readers import scores, xml_reference
 from gcpsm.readers.assembly import Fields, assemble, run_names
 from gcpsm.readers.files import Reading
+from gcpsm.readers.pepxml_thinning import THINNED, thin
 from gcpsm.readers.xml_hits import (
     Batch,
     Piece,
@@ -32,7 +34,7 @@ from gcpsm.readers.xml_hits import (
 )
 from gcpsm.readers.xml_records import PepxmlHit, pepxml_hit
 from gcpsm.readers.xml_stream import BadRecord, Element, Plan, fast_batches, local_name, reference_batches
-from gcpsm.table import Score
+from gcpsm.table import OUTSCORED, Score
 
 _SECTIONS = {"msms_run_summary": ("spectrum_query",)}
 _PROPHETS = ("peptideprophet", "interprophet")
@@ -99,12 +101,14 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[_Run], list[Piece]]
         return runs[summary]
 
     if fast:
-        parsers = _Parsers(_hit_elements, pepxml_hit, _value_in_element, lambda hit: hit.get("hit_rank"))
+        parsers = _Parsers(_hit_elements, pepxml_hit, _value_in_element, methodcaller("get", "hit_rank"))
     else:
         hits = xml_reference.pepxml_hits()
         parsers = _Parsers(hits, lambda hit: hit, lambda hit, name: hit.scores.get(name, np.nan), lambda hit: hit.rank)
     _choose_score(reading)
-    plan = Plan(_SECTIONS, context, partial(_convert, parsers, reading.source.score))
+    plan = Plan(
+        _SECTIONS, context, partial(_convert, parsers, reading.source.score), partial(thin, reading.source.score)
+    )
     pieces = list((fast_batches if fast else reference_batches)(reading, plan))
     return list(runs.values()), pieces
 
@@ -142,6 +146,7 @@ def _convert(parsers: _Parsers, score: Score, run: _Run, queries: list[Element])
     batch = Batch()
     for query in queries:
         if not query.tag.endswith("spectrum_query"):
+            batch.counts[OUTSCORED] += int(query.get(THINNED, 0))
             continue
         try:
             hits = parsers.hits(query)

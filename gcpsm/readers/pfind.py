@@ -1,9 +1,10 @@
 """pFind 3's `.spectra`."""
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.columns import Column, constant, pieces
+from gcpsm.columns import Column, constant, pieces, string_buffers
 from gcpsm.errors import InputError
 from gcpsm.modifications.syntax import parse_named
 from gcpsm.parallel import ordered_map
@@ -37,8 +38,9 @@ def _runs(titles: Column) -> Column:
     first = runs_in_titles(titles[:1], "3,4").to_pylist()
     # A block seldom holds more than one run, and a prefix is far cheaper to test than a pattern.
     if first and first[0] and pc.all(pc.starts_with(titles, f"{first[0]}.")).as_py():
-        dots = pc.count_substring(titles, ".")
-        if pc.min(dots) == pc.max(dots) and pc.all(pc.ends_with(titles, ".dta")).as_py():
+        offsets, data = string_buffers(titles)
+        dots = np.count_nonzero(data[offsets[0] : offsets[-1]] == ord("."))
+        if dots == len(titles) * titles[0].as_py().count("."):
             return constant(first[0], len(titles))
     return runs_in_titles(titles, "3,4").dictionary_encode()
 

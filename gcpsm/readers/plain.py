@@ -14,6 +14,7 @@ from gcpsm.formulas import unescape
 from gcpsm.modifications import syntax
 from gcpsm.modifications.naming import from_label
 from gcpsm.modifications.notation import Modification, to_text
+from gcpsm.parallel import ordered_map
 from gcpsm.readers import scores
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.sheet import Sheet
@@ -33,7 +34,7 @@ _MZTAB, _NO_SITE = re.compile(r"\d+-(UNIMOD|MOD|CHEMMOD):"), re.compile(r"(^|;) 
 def fields(sheet: Sheet) -> Fields:
     if sheet.delimiter:
         sheet.names = unescape(pa.array(sheet.names)).to_pylist()
-        sheet.columns = [unescape(column) for column in sheet.columns]
+        sheet.columns = list(ordered_map(unescape, sheet.columns, sheet.settings.workers))
     mapped = {field: sheet.need(name) for field, name in sheet.settings.column.items()}
 
     def spelled(field: str) -> tuple[str, ...]:

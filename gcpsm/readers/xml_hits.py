@@ -18,9 +18,14 @@ from gcpsm.table import NO_HIT, OUTSCORED, Score, stack
 
 _Result = TypeVar("_Result")
 _Hit = TypeVar("_Hit")
+_PREFIXED = re.compile(r"(?:\+(?=-)|\d+:)(.+)")
 
 
 class _MissingScore(ValueError):
+    pass
+
+
+class _UnscoredRecord(BadRecord):
     pass
 
 
@@ -37,7 +42,7 @@ def read_either_way(reading: Reading, read: Callable[[bool], _Result]) -> _Resul
         return read(False)
     except BadRecord as error:
         later = source.scores[source.scores.index(source.score) + 1 :] if source.score in source.scores else []
-        if isinstance(error.__cause__, _MissingScore) and source.score.trained and later and not reading.settings.score:
+        if isinstance(error, _UnscoredRecord) and source.score.trained and later and not reading.settings.score:
             source.warn(f"{source.score.name} was not given to every spectrum, so {later[0].name} is used.")
             source.score = later[0]
             return read_either_way(reading, read)
@@ -46,7 +51,9 @@ def read_either_way(reading: Reading, read: Callable[[bool], _Result]) -> _Resul
 
 def bad_record(kind: str, element: Any, attribute: str, error: Exception) -> BadRecord:
     cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).partition("\n")[0][:200]
-    return BadRecord(f"{kind} {shorten(element.get(attribute, ''))}: {cause.rstrip('.')}.")
+    return (_UnscoredRecord if isinstance(error, _MissingScore) else BadRecord)(
+        f"{kind} {shorten(element.get(attribute, ''))}: {cause.rstrip('.')}."
+    )
 
 
 def number(value: Any) -> float:
@@ -56,7 +63,7 @@ def number(value: Any) -> float:
     except TypeError:
         return math.nan
     except ValueError:
-        found = re.fullmatch(r"(?:\+(?=-)|\d+:)(.+)", value)
+        found = _PREFIXED.fullmatch(value)
         return number(found[1]) if found else math.nan
 
 
@@ -72,6 +79,8 @@ def best_hits(
     hits: Sequence[_Hit], values: Sequence[float], rank_of: Callable[[_Hit], Any], score: Score
 ) -> list[_Hit]:
     """The hits with the best value. A lower rank may lack the score, as it does after PeptideProphet."""
+    if len(values) == 1 and values[0] == values[0]:
+        return list(hits)
     known = [value for value in values if value == value]
     if len(known) < len(values):
         ranks = [int(rank_of(hit) or 0) for hit in hits]

@@ -90,7 +90,7 @@ def mzid_item(item: Element) -> MzidItem:
     evidence: list[str | tuple[str, bool]] = []
     scores: dict[str, float] = {}
     for part in item:
-        if (name := part.get("name")) is not None and part.tag.endswith("Param"):
+        if (name := part.get("name")) is not None:
             scores.setdefault(name, number(part.get("value")))
         elif part.tag.endswith("PeptideEvidenceRef"):
             evidence.append(part.attrib["peptideEvidence_ref"])

@@ -8,13 +8,15 @@ element by element. Neither loads an entity, a DTD or a schema.
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from lxml import etree
 
 from gcpsm import limits
 from gcpsm.errors import InputError
-from gcpsm.parallel import ordered_map
+from gcpsm.processes import process_map
 from gcpsm.readers import encodings
 from gcpsm.readers.files import Reading
 
@@ -30,12 +32,17 @@ _SAFE: dict[str, Any] = {
     "remove_pis": True,
 }
 _MARKER = "gcpsm-records"
+_FEW_PIECES = 12
 _RECORDS_PER_BATCH = 2000
 _LONGEST_RECORD = 256 * 2**20
 
 
 class Unsure(Exception):
     """The fast way cannot vouch for this file."""
+
+
+class _BadPiece(Exception):
+    """lxml's own error does not pickle."""
 
 
 class BadRecord(Exception):
@@ -49,21 +56,33 @@ class Plan(Generic[_Context, _Batch]):
     context: Callable[[Element], _Context]
     """What the records need from the document so far, given the element that holds them."""
     convert: Callable[[_Context, list[Element]], _Batch]
+    thin: Callable[[bytes], bytes] = bytes
+    """Takes out of a piece what `convert` would discard, before it is parsed."""
 
 
 def local_name(element: Element) -> str:
     return str(element.tag).rpartition("}")[2]
 
 
-def fast_batches(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[_Batch]:
-    def parse(job: tuple[_Context, bytes]) -> _Batch:
-        context, data = job
-        parser = etree.XMLParser(remove_blank_text=True, collect_ids=False, **_SAFE)
-        return plan.convert(context, list(etree.fromstring(data, parser)))
-
+def _parse(
+    convert: Callable[[_Context, list[Element]], _Batch], thin: Callable[[bytes], bytes], job: tuple[_Context, bytes]
+) -> _Batch:
+    context, data = job
     try:
-        yield from ordered_map(parse, _cut(reading, plan), reading.settings.workers)
+        root = etree.fromstring(thin(data), etree.XMLParser(remove_blank_text=True, collect_ids=False, **_SAFE))
     except etree.XMLSyntaxError:
+        raise _BadPiece from None
+    return convert(context, list(root))
+
+
+def fast_batches(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[_Batch]:
+    parse, jobs, workers = partial(_parse, plan.convert, plan.thin), _cut(reading, plan), reading.settings.workers
+    try:
+        # A small file is over before helper processes would have started.
+        first = list(islice(jobs, _FEW_PIECES))
+        alone = workers == 1 or len(first) < _FEW_PIECES
+        yield from map(parse, chain(first, jobs)) if alone else process_map(parse, chain(first, jobs), workers)
+    except (etree.XMLSyntaxError, _BadPiece):
         # A piece's line numbers are not the file's. This finds the real place, and far sooner than the reference way.
         for _ in _elements(reading, plan.sections):
             pass

@@ -11,11 +11,14 @@ from gcpsm.stats.ladder import least_from_here_on
 def pooled_cuts(scores: FloatArray, is_target: BoolArray, levels: ArrayLike) -> tuple[FloatArray, IntArray]:
     """For each bound on (D+1)/T: the worst target score that passes (NaN if none does), and the targets that do."""
     targets, decoys = scores[is_target], scores[~is_target]
-    targets.sort()
-    decoys.sort()
     # The best places to stop are just above each decoy, and below everything. Too many decoys can never pass.
-    tops = decoys[::-1][: int(np.max(levels) * len(targets)) + 1]
-    kept = np.append(len(targets) - np.searchsorted(targets, tops[::-1], "right")[::-1], len(targets))
+    most, everything = int(np.max(levels) * len(targets)) + 2, len(targets)
+    if most < len(decoys):
+        decoys.partition(-most)
+        targets = targets[targets > decoys[-most]]
+    tops = np.sort(decoys[-most:])
+    targets.sort()
+    kept = np.append(len(targets) - np.searchsorted(targets, tops, "right")[::-1], everything)
     wrong = np.append(np.arange(len(tops)), len(decoys))
     with np.errstate(divide="ignore"):
         needed = least_from_here_on((wrong + 1) / kept)

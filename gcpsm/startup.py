@@ -1,0 +1,26 @@
+"""Process-wide settings, for gcpsm's own processes. The library never changes them in a user's."""
+
+import gc
+import sys
+from importlib.abc import MetaPathFinder
+from typing import Any
+
+
+class _NoPandas(MetaPathFinder):
+    def find_spec(self, fullname: str, *_: Any, **__: Any) -> None:
+        if fullname == "pandas":
+            raise ModuleNotFoundError(fullname)
+
+
+def start_arrow(workers: int) -> None:
+    """Arrow imports pandas at its first array, if it can. No command needs it, and it doubles a small run's time."""
+    import pyarrow as pa
+
+    # Readers make many small objects and almost no cycles.
+    gc.set_threshold(100_000)
+    pa.set_cpu_count(workers)
+    sys.meta_path.insert(0, finder := _NoPandas())
+    try:
+        pa.array([0])
+    finally:
+        sys.meta_path.remove(finder)
