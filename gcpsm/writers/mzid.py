@@ -34,6 +34,9 @@ def write(file: IO[bytes], outcome: Outcome) -> None:
             writer.register(kind, 1)
         for number in runs.values():
             writer.register("SpectraData", number)
+        # psims queries its Unimod database anew for every mention of a term that nobody holds on to.
+        names = {item.name for psm in psms for item in psm["modifications"]}
+        _held = [writer.term(_term(name)["accession"]) for name in names]
         _write_sequences(writer, psms)
         with writer.analysis_collection():
             writer.SpectrumIdentification(list(runs.values()), [1]).write(writer)
@@ -105,7 +108,7 @@ def _write_protocol(writer: Any, outcome: Outcome, psms: list[Psm]) -> None:
     always = {kind for source in outcome.experiment.sources for kind in source.fixed_modifications}
     declared = [
         {"mass_delta": mass_of(name) or 0, "fixed": kind in always, "residues": site if len(site) == 1 else ".",
-         "specificity": _RULES.get(site), "accession": _term(name)["accession"]}
+         "specificity": [{"params": [_RULES[site]]}] if site in _RULES else None, "accession": _term(name)["accession"]}
         for kind in sorted({item.kind for psm in psms for item in psm["modifications"]})
         for name, site in [split_kind(kind)]
     ]  # fmt: skip

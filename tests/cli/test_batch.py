@@ -1,0 +1,57 @@
+from pathlib import Path
+
+from tests.support import psms, run, save, summary, table
+
+
+def samples():
+    return table("qc/plate.samples.tsv").set_index("sample")
+
+
+def batch(*arguments, status=0):
+    return run("batch", *arguments, "-o", "qc/plate", status=status)
+
+
+def test_a_bad_sample_does_not_stop_the_others_and_names_do_not_collide():
+    first, second = save(psms(seed=1), "plate/a/results.tsv"), save(psms(seed=2), "plate/b/results.tsv")
+    save("spectrum\tis_decoy\tscore\n1\tfalse\n", "plate/broken.tsv")
+    save("Notes on this plate.\n", "plate/notes.txt")
+    assert "notes.txt is not a search result" in batch("plate", "--threads", 2, status=1).stderr
+    assert samples().status.to_dict() == {"a_results": "ok", "b_results": "ok", "broken": "error"}
+    assert "line 2" in samples().note["broken"]
+    for name, path in (("a_results", first), ("b_results", second)):
+        assert len(table(f"qc/plate_samples/{name}.psms.tsv")) == samples().accepted[name] == summary(path)["accepted"]
+
+
+def test_a_rerun_skips_only_what_has_not_changed():
+    def redone(*options):
+        return {
+            line.split()[1]
+            for line in batch("a.tsv", "b.tsv", "--threads", 1, *options).stderr.splitlines()
+            if line.endswith("done")
+        }
+
+    save(psms(seed=1), "a.tsv"), save(psms(seed=2), "b.tsv")
+    assert redone() == {"a:", "b:"}
+    before = Path("qc/plate.samples.tsv").read_bytes()
+    assert redone() == set()
+    assert Path("qc/plate.samples.tsv").read_bytes() == before
+    save(psms(seed=3), "b.tsv")
+    assert redone() == {"b:"}
+    Path("qc/plate_samples/a.psms.tsv").unlink()
+    assert redone() == {"a:"}
+    assert redone("--fdr", 0.05) == {"a:", "b:"}
+
+
+def test_a_sample_sheet_rules_and_outliers():
+    for seed in range(6):
+        save(psms(seed=seed, run=f"r{seed}"), f"data/{seed}.tsv")
+    save(psms({"": (300, 3000, 0), "2,Oxidation[M]": (700, 500, 1)}), "data/poor.tsv")
+    rows = "".join(f"s{min(seed, 4)},{seed}.tsv\n" for seed in range(6))
+    rules = save("[qc]\nmin-id-rate = 0.3\nmax-share = { Oxidation = 0.6 }\n", "qc.toml")
+    batch(save(f"sample,path\n{rows}../poor,poor.tsv\n", "data/sheet.csv"), "--config", rules, "--threads", 1)
+    found = samples()
+    assert found.index[found.qc == "fail"].tolist() == ["../poor"]
+    assert found.index[found.outlier].tolist() == ["s4", "../poor"]
+    assert found.spectra["s4"] == 2 * found.spectra["s0"]
+    assert all(words in found.note["../poor"] for words in ("id_rate", "share of Oxidation", "unusually low"))
+    assert Path("qc/plate_samples/_._poor.psms.tsv").exists()

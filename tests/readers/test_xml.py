@@ -1,0 +1,169 @@
+import gzip
+
+import pytest
+
+from gcpsm.readers import files, xml_stream
+from tests.support import MZID, PEPXML, competed, hit, mzid, pepxml, query, read, refusal, save, summary
+
+DECOY = query("decoy", hit(proteins=["DECOY_P"]))
+FIXED_CYSTEINE = '<aminoacid_modification aminoacid="C" massdiff="57.0215" mass="160.0307" variable="N"/>'
+
+
+@pytest.fixture(params=["fast", "pyteomics"])
+def load(request):
+    return lambda text, **options: competed(save(text, "any.name"), reader=request.param, **options)
+
+
+def test_pepxml_and_mzidentml_of_one_search_agree():
+    first, second = competed(PEPXML), competed(MZID)
+    columns = ["peptidoform", "group", "is_decoy", "score", "q_value"]
+    assert sorted(first[columns].values.tolist()) == sorted(second[columns].values.tolist())
+    assert first[first.accepted].group.nunique() > 1
+
+
+def test_decoys_by_their_proteins(load):
+    proteins = {
+        "both": ["DECOY_P1", "P2"],
+        "mixed tags": ["rev_P1 some description", "XXX_P2"],
+        "inside": ["generic|P1_REVERSED|"],
+        "second field": ["sp|DECOY_P1|X"],
+        "HIV Rev": ["sp|P04618|REV_HV1H2"],
+        "entrapment": ["mimic|Random_1_2"],
+    }
+    frame = load(pepxml([query(name, hit(proteins=listed)) for name, listed in proteins.items()]))
+    assert set(frame.index[frame.is_decoy]) == {"mixed tags", "inside", "second field"}
+
+
+def test_lower_ranks_and_empty_queries_are_counted():
+    text = pepxml([query("a", hit("BESTK", expect=0.1), hit("WORSEK", ["DECOY_P"], 2, rank=2)), query("b"), DECOY])
+    assert read(save(text)).peptide[0] == "BESTK"
+    assert summary("input.tsv")["dropped"] == {"not the best hit of its spectrum": 1, "spectrum without a hit": 1}
+
+
+def test_a_tie_at_the_top_is_a_fair_lot_whatever_the_ranks_or_order(load):
+    pair = [hit("TARGETK"), hit("TEGRATK", ["DECOY_P"], rank=2)]
+    first, second = (load(pepxml([query(n, *hits) for n in range(400)])) for hits in (pair, pair[::-1]))
+    assert first.is_decoy.equals(second.is_decoy)
+    assert 160 < first.is_decoy.sum() < 240
+
+
+def test_terminal_fixed_and_stacked_modifications(load):
+    declared = (
+        FIXED_CYSTEINE + '<aminoacid_modification aminoacid="C" massdiff="-17.0265" mass="143.0041" variable="Y"/>'
+    )
+    hits = {
+        "alone": hit("ASK", nterm=43.018),
+        "fixed": hit("ACK", masses={2: 160.03}),
+        "unlisted": hit("ACK"),
+        "stacked": hit("CAK", masses={1: 143.0041}),
+        "unnamed": hit("ASK", masses={3: 251.551}),
+    }
+    frame = load(pepxml([*(query(*item) for item in hits.items()), DECOY], declared)).loc[list(hits)]
+    assert frame.group.tolist() == [
+        "Acetyl[N-term]",
+        "unmodified",
+        "unmodified",
+        "Ammonia-loss[N-term]",
+        "Unknown(+123.456)[K]",
+    ]
+    assert frame.peptidoform.tolist()[2:4] == ["AC[Carbamidomethyl]K", "[Ammonia-loss]-C[Carbamidomethyl]AK"]
+
+
+def test_fixed_tmt_splits_no_group(load):
+    declared = (
+        '<aminoacid_modification aminoacid="K" massdiff="229.1629" mass="357.2579" variable="N"/>'
+        '<terminal_modification terminus="n" massdiff="229.1629" mass="230.1708" variable="N" protein_terminus="N"/>'
+    )
+    frame = load(pepxml([query("a", hit("AMK", masses={2: 147.0354, 3: 357.2579}, nterm=230.1708)), DECOY], declared))
+    assert frame.group.tolist() == ["Oxidation[M]", "unmodified"]
+    assert frame.peptidoform["a"] == "[TMT6plex]-AM[Oxidation]K[TMT6plex]"
+
+
+def test_each_run_has_its_own_declarations_and_its_own_scan_100(load):
+    one = pepxml([query(100, hit("ACK", masses={2: 160.0307})), DECOY], FIXED_CYSTEINE)
+    two = one.replace("run1", "run2").replace('variable="N"', 'variable="Y"')
+    frame = load(one[: one.index("</msms_pipeline")] + two[two.index("<msms_run_summary") :]).loc["100"]
+    assert dict(zip(frame.run, frame.group, strict=True)) == {"run1": "unmodified", "run2": "Carbamidomethyl[C]"}
+
+
+@pytest.mark.parametrize("flag", [None, "false", "true"])
+def test_mzidentml_decoys_with_any_flag(load, flag):
+    frame = load(mzid([{"spectrum": "sample=1 cycle=7"}, {"spectrum": "b", "protein": "XXX_P", "flag": flag}]))
+    assert frame.is_decoy.to_dict() == {"b": True, "sample=1 cycle=7": False}
+    assert any("not marked as decoys" in text for text in summary("any.name")["warnings"]) == (flag != "true")
+
+
+def test_mzidentml_ranks_from_zero_and_unnamed_modifications(load):
+    unnamed = '<Modification location="2" monoisotopicMassDelta="15.99"><cvParam accession="MS:1001460" name="unknown modification"/></Modification>'
+    misnamed = '<Modification location="0" monoisotopicMassDelta="42.01057"><cvParam accession="UNIMOD:37" name="Trimethyl"/></Modification>'
+    hits = [
+        {"spectrum": "a", "peptide": "AMK", "rank": 0, "score": 9, "modification": unnamed},
+        {"spectrum": "a", "protein": "D", "flag": "true", "rank": 1, "score": 2},
+        {"spectrum": "b", "protein": "D", "flag": "1", "modification": misnamed},
+        {"spectrum": "c", "protein": "D", "flag": "true"},
+        {"spectrum": "c"},
+    ]
+    frame = load(mzid(hits))
+    assert frame[["run", "group", "is_decoy"]].values.tolist() == [
+        ["run1", "Oxidation[M]", False],
+        ["run1", "Acetyl[N-term]", True],
+        ["run1", "unmodified", False],
+    ]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text.replace("<spectrum_query", f"<!-- {query('ghost', hit())} --><spectrum_query", 1),
+        lambda text: (
+            text.replace("<", "<p:").replace("<p:/", "</p:").replace("<p:?", "<?").replace("xmlns=", "xmlns:p=")
+        ),
+        lambda text: text.replace('"', "'"),
+        lambda text: text.replace(" peptide=", "\n peptide="),
+        lambda text: text.encode("utf-16"),
+        lambda text: "\ufeff\n" + text,
+    ],
+)
+def test_unusual_xml_is_read_the_same(change):
+    text = pepxml([query("a", hit(expect=0.5), hit("WORSEK", rank=2)), DECOY])
+    assert read(save(change(text))).equals(read(save(text)))
+
+
+@pytest.mark.parametrize("path", [PEPXML, MZID])
+def test_small_blocks_and_helper_processes_change_nothing(path, monkeypatch):
+    expected = read(path, threads=1)
+    monkeypatch.setattr(files, "BLOCK_BYTES", 50_021)
+    monkeypatch.setattr(xml_stream, "_elements", xml_stream._elements if path == PEPXML else None)
+    assert read(path, threads=2).equals(expected)
+
+
+def test_a_fault_in_a_helper_process_is_reported(monkeypatch):
+    monkeypatch.setattr(files, "BLOCK_BYTES", 50_021)
+    before, _, after = gzip.decompress(PEPXML.read_bytes()).rpartition(b'name="expect" value="')
+    assert "expect is missing or NaN" in refusal(save(before + b'name="expect" value="x' + after), "--threads", 2)
+
+
+@pytest.mark.parametrize("reader", ["fast", "pyteomics"])
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: text[:-60], "line 6: the XML is truncated"),
+        (lambda text: text.replace("</search_hit>", "</search>", 1), "line 5: the XML is truncated or damaged"),
+        (lambda text: text.replace('value="1.0"', 'value="NaN"', 1), "spectrum_query 'a': the score expect is missing"),
+        (
+            lambda text: text.replace("<search_result>", "<search_result>" + "<x>" * 300 + "</x>" * 300),
+            "deeper than the limit",
+        ),
+        (lambda text: text.replace("?>", '?><!DOCTYPE x [<!ENTITY a "b"><!ENTITY c "&a;&a;">]>'), "declares entities"),
+        (lambda text: text.replace("?>", '?><!DOCTYPE x [<!ENTITY a SYSTEM "secret.txt">]>'), "declares entities"),
+        (lambda text: text.replace("msms_pipeline_analysis", "mzML"), "root element is <mzML>"),
+    ],
+)
+def test_bad_xml(change, message, reader):
+    assert message in refusal(save(change(pepxml([query("a", hit()), DECOY]))), "--reader", reader)
+
+
+def test_an_outside_dtd_is_not_loaded(load):
+    save('<!ATTLIST search_hit protein CDATA "DECOY_X"> not even a DTD', "outside.dtd")
+    text = pepxml([query("a", hit()), DECOY]).replace("?>", '?><!DOCTYPE x SYSTEM "outside.dtd">')
+    assert load(text).is_decoy.tolist() == [False, True]
