@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gcpsm import methods, pipeline, stats, truth
+from gcpsm.group_table import baseline, decoy_warnings
 from gcpsm.inputs import Given
 from gcpsm.readers.files import Progress
 from gcpsm.settings import EVERY_GROUP, Settings
@@ -46,6 +47,7 @@ def compare(
     grouped = pipeline.prepare(given, settings, progress)
     experiment, groups = grouped.experiment, grouped.groups
     warnings = [*grouped.warnings, *[NO_GUARANTEE] * (settings.correction == "constant")]
+    warnings += decoy_warnings(groups, baseline(experiment, groups, settings), settings)
     correct = truth.correct_matches(experiment, truth_file, warnings) if truth_file else {}
     trapped = truth.entrapment_hits(experiment, entrapment[0]) if entrapment else None
 

@@ -9,6 +9,7 @@ from gcpsm.columns import map_distinct, repeated, to_numpy
 from gcpsm.hashing import hash_text, mix
 from gcpsm.modifications.notation import to_text, variable_part
 from gcpsm.stats.arrays import BoolArray, FloatArray, HashArray, IntArray
+from gcpsm.table import LINE
 
 
 def spectrum_keys(table: pa.Table, seed: int, workers: int = 1) -> HashArray:
@@ -31,17 +32,19 @@ def oriented_scores(table: pa.Table, higher_is_better: bool | None) -> FloatArra
     return scores if higher_is_better else -scores
 
 
-def best_hits(table: pa.Table, keys: HashArray, scores: FloatArray, seed: int, workers: int) -> BoolArray | None:
+def best_hits(
+    table: pa.Table, keys: HashArray, scores: FloatArray, seed: int, workers: int, named_runs: bool
+) -> BoolArray | None:
     """Which rows win their spectrum, or None if no spectrum has two. A tie goes by a hash of the seed and the hit."""
 
     def tickets(rows: IntArray) -> HashArray:
-        tied = table.select(["spectrum", "peptide", "modifications", "proteins", "is_decoy"]).filter(
-            _mask(rows, len(keys))
-        )
-        drawn = mix((scores[rows] + 0.0).view(np.uint64), seed)
-        for column in tied.columns:
-            drawn = mix(drawn, hash_text(column))
-        return drawn
+        """The leading bits rest only on what every format of one search agrees on. The rest tell all rows apart."""
+        tied = table.filter(_mask(rows, len(keys)))
+        hit = mix(mix(mix(hash_text(tied["spectrum"]), seed), peptide_keys(tied)), hash_text(tied["is_decoy"]))
+        rest = hit = mix(hit, hash_text(tied["run"])) if named_runs else hit
+        for name in sorted(set(tied.column_names) - {"run", LINE}):
+            rest = mix(rest, hash_text(tied[name]))
+        return hit >> np.uint64(32) << np.uint64(32) | rest >> np.uint64(32)
 
     return winners(keys, scores, tickets) if len(repeated(keys, workers)) else None
 

@@ -30,6 +30,7 @@ _Out = TypeVar("_Out")
 
 # Past this, the inputs' wide rows are let go and read again, and the output is sorted through files.
 MEMORY_FOR_ROWS = 2**30
+_SAMPLE = 64
 _ROWS_PER_SLICE = 2**16
 
 
@@ -43,8 +44,9 @@ class Part:
     decoys: int
     size: int
     schema: pa.Schema
-    content: int
-    """A digest of the spectra, scores and labels, whatever their order and the file's name."""
+    content: tuple[int, ...]
+    """A sample of hashes of the spectra, scores and labels, whatever their order and the file's name, then their sum.
+    """
     table: pa.Table | None
 
 
@@ -164,7 +166,7 @@ def load(
     for item in inputs:
         read = read_competed(item, settings, progress)
         table, source = read.table, read.sources[0]
-        content = _content(read) if len(inputs) > 1 else 0
+        content = _content(read) if len(inputs) > 1 else ()
         decoys = pc.sum(table["is_decoy"]).as_py()
         parts.append(Part(item, read.sources, len(table), decoys, table.nbytes, table.schema, content, table))
         require_one_score([parts[0].sources[0], source])
@@ -206,17 +208,26 @@ def _extract_all(specs: Sequence[str], table: pa.Table, source: Source) -> dict[
     return {spec: extract(spec, table, source) for spec in specs}
 
 
-def _content(read: Competed) -> int:
+def _content(read: Competed) -> tuple[int, ...]:
     hits = mix(hash_text(read.table["spectrum"]), read.scores.view(np.uint64))
-    return int(mix(hits, to_numpy(read.table["is_decoy"]).astype(np.uint64)).sum())
+    hits = mix(hits, to_numpy(read.table["is_decoy"]).astype(np.uint64))
+    least = np.partition(hits, _SAMPLE)[:_SAMPLE] if len(hits) > _SAMPLE else hits
+    return (*sorted(least.tolist()), int(hits.sum()))
 
 
 def _refuse_overlap(experiment: Experiment) -> None:
-    seen: dict[int, Part] = {}
-    for part in experiment.parts:
-        if seen.setdefault(part.content, part) is not part:
-            raise InputError(f"{seen[part.content].sources[0].name} and {part.sources[0].name} hold the same PSMs, "
-                             "which would be counted twice. Give only one of them.")  # fmt: skip
+    owners: dict[int, int] = {}
+    for number, part in enumerate(experiment.parts):
+        sample = part.content[:-1]
+        other, count = Counter(owners.setdefault(value, number) for value in sample).most_common(1)[0]
+        if other != number and count > len(sample) / 2:
+            first_source, source = experiment.parts[other].sources[0], part.sources[0]
+            if not (first_source.names_runs and source.names_runs):
+                raise InputError(f"{first_source.name} and {source.name} hold the same PSMs, "
+                                 "which would be counted twice. Give only one of them.")  # fmt: skip
+            source.warn(
+                f"it has the same spectra and scores as {first_source.name}. If it is a copy, each PSM counts twice."
+            )
     if len(shared := repeated(experiment.keys, experiment.settings.workers)):
         twins = np.flatnonzero(experiment.keys == shared[0])
         (first, table), (second, _) = [(part, table) for part, table, _ in experiment.tables(twins) if len(table)][:2]

@@ -59,7 +59,9 @@ def baseline(experiment: Experiment, groups: Groups, settings: Settings) -> Base
         medians[code] = np.partition(decoys.scores[members], middle)[middle]
         totals[code] = [len(members), totals[code][1] - len(members)]
     pooled, low = (_tally(experiment, groups, mask) for mask in (scores >= cut, scores <= medians[groups.codes]))
-    return Baseline(None if math.isnan(cut) else cut, totals, pooled, low)
+    return Baseline(
+        None if math.isnan(cut) else float(np.min(scores, where=scores >= cut, initial=np.inf)), totals, pooled, low
+    )
 
 
 def tabulate(
@@ -113,6 +115,17 @@ def _tally(experiment: Experiment, groups: Groups, mask: BoolArray) -> list[list
 
 def _pooled_level(settings: Settings) -> float:
     return settings.fdr / settings.ratio.get(EVERY_GROUP, 1.0)
+
+
+def decoy_warnings(groups: Groups, base: Baseline, settings: Settings) -> list[str]:
+    return checks.group_warnings(
+        [(name, targets) for name, (decoys, targets) in zip(groups.names, base.totals, strict=True) if not decoys],
+        [
+            name
+            for name, (decoys, targets) in zip(groups.names, base.low, strict=True)
+            if checks.has_excess_of_targets(targets, decoys, for_group(settings.ratio, name, 1.0))
+        ],
+    )
 
 
 def is_unbalanced(row: GroupRow, settings: Settings) -> bool:

@@ -78,6 +78,8 @@ class Outcome:
         score, found = self.experiment.score, [methods.assumptions(self.settings)]
         if score.trained:
             found.append(f"{score.name} comes from a model that saw these labels, which weakens any guarantee.")
+        if self.settings.method == "ebh":
+            found.append("The q-values hold this run's e-values fixed, so another --fdr gives others.")
         if self.settings.level == "psm":
             found.append("Repeated spectra of one peptide are not independent, so --level peptide is the safer claim.")
         return [*found, "Decoys do not see a right sequence with the wrong modification or site."]

@@ -15,7 +15,7 @@ from gcpsm.settings import EVERY_GROUP, Settings
 from gcpsm.stats.arrays import HashArray
 from gcpsm.stats.learning import follow_while_gaining, learn_segments, segments_of
 
-_MOST_SHARED = 0.05
+_MOST_SHARED = 0.15
 
 
 def candidates(settings: Settings) -> list[tuple[str, ...]]:
@@ -58,18 +58,29 @@ def with_segments(experiment: Experiment, pilot: Experiment) -> Experiment:
     return replace(experiment, features={SEGMENTS: Categories.of(segments_of(experiment.scores, starts), names)})
 
 
-def refuse_shared_data(experiment: Experiment, pilot: Experiment) -> None:
-    """A renamed copy has other run names, and a second search has other scores. Either counts as the same data."""
-    same_spectra = np.isin(pilot.keys, experiment.keys).mean() if all(x.names_runs for x in pilot.sources) else 0
-    if same_spectra or np.isin(_hits(pilot), _hits(experiment)).mean() > _MOST_SHARED:
+def check_independence(experiment: Experiment, pilot: Experiment) -> list[str]:
+    """Refuse a pilot that shares hits with the input, under any run name and at any printed precision."""
+    (names, values), (pilot_names, pilot_values) = _hits(experiment), _hits(pilot)
+    known = mix(names, values)
+    # Coarse scores also agree by chance, which is measured by pairing the names with other rows' scores.
+    found, by_chance = (
+        np.isin(mix(pilot_names, x), known).sum() for x in (pilot_values, np.roll(pilot_values, len(pilot_values) // 3))
+    )
+    name = pilot.sources[0].name
+    if found - by_chance > _MOST_SHARED * min(len(names), len(pilot_names)):
         raise InputError(
-            f"{pilot.sources[0].name} shares spectra with the input. Learning and testing on the same "
-            "data voids the guarantee."
+            f"{name} shares its hits with the input. Learning and testing on the same data voids the guarantee."
             "\nUse an independent run as --pilot."
         )
+    if pilot.sources[0].names_runs and np.isin(pilot.keys, experiment.keys).any():
+        return [
+            f"{name} has run and spectrum names of the input. If it is another search of them, the guarantee is void."
+        ]
+    return []
 
 
-def _hits(experiment: Experiment) -> HashArray:
+def _hits(experiment: Experiment) -> tuple[HashArray, HashArray]:
+    """Each spectrum's name, and its label with about three digits of its score."""
     everything = np.arange(len(experiment.scores))
     names = np.concatenate([hash_text(table["spectrum"]) for _, table, _ in experiment.tables(everything)])
-    return mix(names, experiment.scores.view(np.uint64))
+    return names, mix(experiment.scores.view(np.uint64) >> np.uint64(45), experiment.is_target.astype(np.uint64))

@@ -8,7 +8,7 @@ from functools import partial
 from gcpsm import checks, methods, pilot, stats
 from gcpsm.errors import UsageError, some_of
 from gcpsm.experiment import Experiment, load
-from gcpsm.group_table import baseline, is_unbalanced, tabulate
+from gcpsm.group_table import baseline, decoy_warnings, tabulate
 from gcpsm.grouping import RARE, Groups, crossed, merge_small
 from gcpsm.grouping.features import SEGMENTS, Categories, categorise, check_spec
 from gcpsm.inputs import Given, list_inputs, require_one_score
@@ -42,17 +42,20 @@ def prepare(given: Given, settings: Settings, progress: Progress | None = None, 
     if settings.pilot:
         learning = _load_with_decoys(settings.pilot, replace(settings, decoys=()), specs, progress)
         require_one_score([experiment.sources[0], learning.sources[0]])
-        pilot.refuse_shared_data(experiment, learning)
-        warnings += learning.sources[0].warnings
+        warnings += [*pilot.check_independence(experiment, learning), *learning.sources[0].warnings]
         if SEGMENTS in specs:
             experiment = pilot.with_segments(experiment, learning)
         else:
             group_by = pilot.choose_grouping(learning, group)
+            if group_by != pilot.candidates(settings)[-1]:
+                warnings.append(f"The pilot chose --group-by {' & '.join(group_by)}. Finer groups have no guarantee.")
     groups = group(experiment, group_by)
     for problem in _unknown_names(settings, groups):
         if strict_names and not settings.pilot:
             raise UsageError(problem)
         warnings.append(problem)
+    if RARE not in groups.names and any(RARE in names for names in _named_groups(settings).values()):
+        warnings.append(f"An option names the group '{RARE}', but no group was merged.")
     return Grouped(experiment, groups, group_by, warnings)
 
 
@@ -80,10 +83,7 @@ def decide(grouped: Grouped, settings: Settings) -> Outcome:
         ratios = {code: for_group(settings.ratio, name, 1.0) for code, name in enumerate(groups.names)}
         within = stats.separate(experiment.scores, experiment.is_target, groups.codes, ratio=ratios).q_values
     rows = tabulate(experiment, groups, base, selection, within, settings)
-    warnings = grouped.warnings + checks.group_warnings(
-        [(row.group, row.targets) for row in rows if not row.decoys],
-        [row.group for row in rows if is_unbalanced(row, settings)],
-    )
+    warnings = grouped.warnings + decoy_warnings(groups, base, settings)
     return Outcome(
         settings, experiment, groups, grouped.group_by, selection, within, rows, base.pooled_threshold, warnings
     )
@@ -122,6 +122,11 @@ def _input_warnings(experiment: Experiment) -> list[str]:
             f"The inputs come from different engines ({some_of(engines)}), whose scores may not be comparable."
         )
     kinds = {kind for source in sources for kind in source.fixed_modifications}
+    if mixed := sorted({kind for x in sources for kind in kinds & x.modifications - set(x.fixed_modifications)}):
+        warnings.append(
+            f"Some inputs have {some_of(mixed)} as fixed and others as variable, so their groups differ. "
+            "Settle it with --fixed-mod or --variable-mod."
+        )
     warnings += [
         f"--fixed-mod {name} matches no modification in the input."
         for name in experiment.settings.fixed_mod

@@ -44,16 +44,18 @@ def rate(value: Any) -> float:
     """A level such as 0.01 or "1%"."""
     percent = isinstance(value, str) and value.strip().endswith("%")
     number = float(f"{_number(value.strip()[:-1]) / 100:.12g}") if percent else _number(value)
-    if not 0 < number < 1:
+    if not 1e-12 <= number < 1:
         hint = f" For {number:g}% write {number / 100:g} or {number:g}%." if 1 <= number < 100 and not percent else ""
         raise ValueError(f"{value} is not between 0 and 1.{hint}")
     return number
 
 
-def _whole(least: int) -> _Parser:
+def _whole(least: int, most: int = 10**18) -> _Parser:
     def parse(value: Any) -> int:
         if not re.fullmatch(r"\d{1,18}", str(value)) or int(value) < least:
             raise ValueError(f"{value!r} is not a whole number of {least} or more")
+        if int(value) > most:
+            raise ValueError(f"{value} is over {most}")
         return int(value)
 
     return parse
@@ -116,7 +118,11 @@ def _qc(value: Any) -> dict[str, Any]:
     if not isinstance(value, Mapping):
         raise ValueError("needs a table of rules")
     rules = {_one_of(QC_RULES)(name.replace("-", "_")): limit for name, limit in value.items()}
-    return {name: (_by_group(rate) if name.endswith("share") else _number)(limit) for name, limit in rules.items()}
+    parsers = {"min_id_rate": rate, "min_share": _by_group(rate), "max_share": _by_group(rate)}
+    parsed = {name: parsers.get(name, _number)(limit) for name, limit in rules.items()}
+    if any(EVERY_GROUP in limit for limit in parsed.values() if isinstance(limit, dict)):
+        raise ValueError("a share needs a name, as in max-share = { Oxidation = 0.3 }")
+    return parsed
 
 
 def _setting(default: Any, parse: _Parser) -> Any:
@@ -158,7 +164,7 @@ class Settings:
     all: bool = _setting(False, _flag)
     report: bool = _setting(True, _flag)
     quiet: bool = _setting(False, _flag)
-    threads: int | None = _setting(None, _whole(1))
+    threads: int | None = _setting(None, _whole(1, 1024))
     qc: dict[str, Any] = _setting({}, _qc)
 
     @classmethod

@@ -49,6 +49,8 @@ class Source:
     scores: list[Score] = field(default_factory=list)
     decoy_rule: str = ""
     fixed_modifications: list[str] = field(default_factory=list)
+    modifications: set[str] = field(default_factory=set)
+    """Every kind that occurs, fixed or not."""
     fixed_rule: str = "declared"
     names_runs: bool = True
     """False where the run is only the file's name."""

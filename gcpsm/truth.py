@@ -31,7 +31,9 @@ def correct_matches(experiment: Experiment, path: Path, warnings: list[str]) -> 
     if sheet is None:
         raise InputError(f"{path}: a truth file needs the columns spectrum and peptide.")
     peptides, modifications = peptides_of(sheet, sheet.text("peptide"), sheet.optional("modifications"))
-    use_runs = bool(sheet.find("run")) and all(source.names_runs for source in experiment.sources)
+    use_runs = bool(sheet.find("run")) and (
+        all(source.names_runs for source in experiment.sources) or len(pc.unique(sheet.text("run"))) > 1
+    )
     meanings = ["sequence"]
     if modifications is not None:
         texts = pc.unique(as_text(modifications)).to_pylist()

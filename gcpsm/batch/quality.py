@@ -90,7 +90,7 @@ def _broken_rules(figures: dict[str, Any], rules: dict[str, Any]) -> Iterator[st
 
 
 def _holds(group: str, name: str) -> bool:
-    return any(name in (kind, kind.rpartition("[")[0]) for kind in group.split(";"))
+    return any(name in (kind, kind.rpartition("[")[0]) for kind in group.replace(" & ", ";").split(";"))
 
 
 def _outliers(good: dict[str, dict[str, Any]], groups: list[str], limit: float) -> dict[str, list[str]]:

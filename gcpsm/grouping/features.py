@@ -9,9 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.columns import Column, as_text, constant, distinct, map_distinct, to_numpy
+from gcpsm.columns import Column, as_text, constant, distinct, distinct_rows, map_distinct, to_numpy
 from gcpsm.errors import InputError, UsageError, some_of
 from gcpsm.grouping.mass_shifts import group_shifts
+from gcpsm.modifications.naming import mass_of
 from gcpsm.modifications.notation import UNMODIFIED, Modification, variable_part
 from gcpsm.stats.arrays import BoolArray, FloatArray, IntArray
 from gcpsm.table import LINE, Source, find_column
@@ -66,7 +67,11 @@ def check_spec(spec: str) -> None:
 
 def extract(spec: str, table: pa.Table, source: Source) -> Feature:
     if spec == "mass-shift":
-        return _numbers(_column(table, "mass_shift", source, spec), "mass_shift", source)
+        left = _numbers(_column(table, "mass_shift", source, spec), "mass_shift", source)
+        codes, listed = distinct_rows(table["modifications"], table["fixed_modifications"])
+        # What the search has already explained by variable modifications is part of the shift from the bare peptide.
+        explained = [sum(mass_of(item.name) or np.nan for item in variable_part(*texts)) for texts in listed]
+        return Numbers(left.values + np.array(explained)[codes])
     if spec.startswith("bins:"):
         name = _bins(spec)[0]
         return _numbers(_column(table, name, source, spec), name, source)

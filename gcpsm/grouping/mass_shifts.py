@@ -9,6 +9,7 @@ from gcpsm.stats.arrays import FloatArray, IntArray
 UNASSIGNED = "unassigned"
 ISOTOPE_STEP = 1.00335
 _ISOTOPE_ERRORS = (1, -1, 2, 3)
+_ISOTOPE_TOLERANCE = 0.005  # Carbamyl is 0.008 from acetyl plus an isotope.
 _LEAST_PEAK = 5
 _FLANK = 5  # tolerances on each side, from which the background is judged
 _WIDEST = 1e5
@@ -67,15 +68,19 @@ def _nearest(centres: FloatArray, values: FloatArray, tolerance: float) -> IntAr
 
 
 def _isotope_parents(centres: FloatArray, heights: IntArray, tolerance: float) -> IntArray:
-    """For each peak, the taller one whose isotope error it is, or else itself."""
-    parents = np.arange(len(centres))
-    options = np.array(
-        [_nearest(centres, centres - error * ISOTOPE_STEP, tolerance / 2) for error in _ISOTOPE_ERRORS]
-    ).T
-    for peak in np.argsort(-heights, kind="stable"):
-        taller = [other for other in options[peak] if other < len(centres) and heights[other] > heights[peak]]
-        if taller and abs(centres[peak]) > tolerance:
-            parents[peak] = parents[max(taller, key=lambda other: heights[other])]
+    """For each peak, the one whose isotope error it is, or else itself."""
+    parents, within = np.arange(len(centres)), min(tolerance / 2, _ISOTOPE_TOLERANCE)
+    options = np.array([_nearest(centres, centres - error * ISOTOPE_STEP, within) for error in _ISOTOPE_ERRORS]).T
+    for peak in np.flatnonzero(np.abs(centres) > tolerance):
+        # The lighter of two like peaks is the real one, as an error of -1 is rare.
+        fitting = [
+            other
+            for other in options[peak]
+            if other < len(centres) and heights[other] > heights[peak] * (0.5 if other < peak else 2)
+        ]
+        parents[peak] = max(fitting, key=lambda other: heights[other], default=peak)
+    for _ in _ISOTOPE_ERRORS:
+        parents = parents[parents]
     return parents
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from gcpsm.modifications import fixed
-from gcpsm.modifications.naming import RESIDUE_MASS, at_position, name_on_site, tolerance
+from gcpsm.modifications.naming import RESIDUE_MASS, at_position, name_on_site, restacked, tolerance
 from gcpsm.modifications.notation import Modification, to_text
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 
@@ -60,7 +60,7 @@ class Search:
         taken = {item.position for item in found}
         for item in self._always:
             found.update(Modification(at, item.name, item.site) for at in _places(item, peptide) if at not in taken)
-        return to_text(found)
+        return to_text(restacked(found) if len(taken) < len(found) else found)
 
     def _read(self, peptide: str, position: int, delta: float, within: float, label: str) -> list[Modification]:
         undeclared = at_position(peptide, position, delta, within, label)
@@ -70,7 +70,8 @@ class Search:
         if key not in self._sums:
             self._sums[key] = self._declared_sum(*key)
         parts = self._sums[key]
-        if not parts or not undeclared:
+        # A mass of zero is nothing, unless a variable modification has taken a fixed one off.
+        if not parts or not (undeclared or any(item.declared.is_fixed for item in parts)):
             return undeclared
         return [Modification({N_TERM: 0, C_TERM: len(peptide) + 1}.get(x.site, index), x.name, x.site) for x in parts]
 

@@ -52,7 +52,7 @@ def with_alkylation(declared: Column, peptides: Column, modifications: Column) -
 
 def override(fixed: Column, modifications: Column, add: Iterable[str], remove: Iterable[str]) -> Column:
     """The `fixed_modifications` column after --fixed-mod and --variable-mod. A bare name means every site."""
-    present = set(_kind_counts(modifications)) if add or remove else set()
+    present = kinds_in(modifications) if add or remove else set()
     added, removed = matching(add, present), matching(remove, present)
     return map_distinct(lambda kinds: join((set(kinds.split(";")) | added) - removed), fixed)
 
@@ -65,6 +65,10 @@ def matching(names: Iterable[str], kinds: set[str]) -> set[str]:
         for name, site in [split_kind(kind)]
         if any(item.name == name and (not item.site or site in (item.site, *item.site)) for item in wanted)
     }
+
+
+def kinds_in(modifications: Column) -> set[str]:
+    return {item.kind for text in distinct(modifications)[1] for item in from_text(text)}
 
 
 def join(kinds: Iterable[str]) -> str:

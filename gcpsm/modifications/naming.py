@@ -1,6 +1,7 @@
 """One name for one chemistry, from a mass and a site or from any engine's label."""
 
 import re
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from itertools import product
 
@@ -29,6 +30,9 @@ _COMMON = {
     "Succinyl": "K", "Malonyl": "K", "Crotonyl": "K", "Propionyl": "Kn", "Butyryl": "K", "Biotin": "Kn",
     "Sulfo": "STY", "Nitro": "YW", "Iodo": "YH", "Cation:Na": "DEc", "Cation:K": "DEc",
 }  # fmt: skip
+_LABELS = {"TMT6plex", "TMTpro", "iTRAQ4plex", "iTRAQ8plex", "Label:13C(6)15N(2)", "Label:13C(6)15N(4)"}
+_UNDER_A_TERMINUS = {"Carbamidomethyl", "Oxidation[M]", "Phospho", "Deamidated"}
+_ON_A_TERMINUS = {"Acetyl", "Gln->pyro-Glu", "Glu->pyro-Glu", "Ammonia-loss", "Amidated"}
 _ONLY_ON = {"Gln->pyro-Glu": "Q", "Glu->pyro-Glu": "E"}
 _ALIASES = {
     "ox": "Oxidation", "ac": "Acetyl", "ph": "Phospho", "de": "Deamidated", "gl": "GG", "cam": "Carbamidomethyl",
@@ -58,6 +62,23 @@ def at_position(peptide: str, position: int, delta: float, within: float, label:
     return [Modification(places.get(site, index), name, site) for name, site in named]
 
 
+def restacked(found: Iterable[Modification]) -> list[Modification]:
+    """A variable mass searched on top of a fixed one, as the common modification that the two add up to."""
+    by_place: dict[tuple[int | None, str], list[Modification]] = {}
+    for item in found:
+        by_place.setdefault((item.position, item.site), []).append(item)
+    for (position, site), items in by_place.items():
+        if len(items) == 2 and position is not None and all(masses := [mass_of(item.name) or 0 for item in items]):
+            total = name_on_site(round(sum(masses), 4), _SLACK, site)
+            if len(total) == 1 and is_common(total[0][0]):
+                items[:] = [Modification(position, *total[0])]
+    return [item for items in by_place.values() for item in items]
+
+
+def is_common(name: str) -> bool:
+    return name in _COMMON
+
+
 def name_on_site(delta: float, within: float, site: str, residue: str = "", label: str = "") -> list[tuple[str, str]]:
     """(name, site) for a mass with no peptide around it, as in a search's settings. `residue` narrows a terminus."""
     if site in (N_TERM, C_TERM):
@@ -77,6 +98,10 @@ def name_of_shift(delta: float, within: float) -> str:
 def from_label(peptide: str, position: int | None, label: str, site: str = "") -> list[Modification]:
     """A modification that the source names, by a word or by a Unimod or PSI-MOD accession."""
     name = canonical_name(label)
+    if label == "gl" and position == 0:  # MaxQuant's two letters stand for GlyGly and for both pyro-Glus.
+        name = next((pyro for pyro, residue in _ONLY_ON.items() if peptide.startswith(residue)), name)
+    if len(site) > 1 and site.isupper() and position and peptide[position - 1 : position] in tuple(site):
+        site = peptide[position - 1]
     if peptide and position is not None and not site:
         mass = psi_mod_mass(label) if label.startswith("MOD:") else mass_of(name)
         if mass:
@@ -84,6 +109,8 @@ def from_label(peptide: str, position: int | None, label: str, site: str = "") -
         site = at_position(peptide, position, 1e6, _SLACK)[0].site
     if name in _ONLY_ON and site in ("", _ONLY_ON[name]):
         site = N_TERM
+    if name == "Carbamidomethyl" and not site and position is None:
+        site = "C"
     return [Modification(0 if site == N_TERM else position, name, site)]
 
 
@@ -136,15 +163,17 @@ def _explain(
         return ()
     termini = [{"n": N_TERM, "c": C_TERM}[end] for end in ends]
     own_site = residue if on_residue else termini[0]
-    side_chain, terminal = _common_options(residue if on_residue else "", ""), _common_options(residue, ends)
-    near = max(within / 2, _SLACK)
-    for options in (side_chain + terminal, _usual_sums(side_chain, terminal)):
-        matching = [(abs(mass - delta), named) for mass, named in options if abs(mass - delta) <= within]
-        if matching:
-            # Masses that the printed digits cannot tell apart go to the most usual one.
-            return min(matching, key=lambda match: round(match[0], 3) if within <= _SLACK else 0)[1]
     labelled = unimod_by_name().get(canonical_name(label)) if label else None
     candidates = [labelled] if labelled and abs(labelled.mass - delta) <= within else []
+    side_chain = _common_options(residue, {residue: residue} if on_residue else {})
+    terminal = _common_options(residue, dict(zip(ends, termini, strict=True)))
+    for options in (side_chain + terminal, [] if candidates else _usual_sums(side_chain, terminal)):
+        if matching := [(abs(mass - delta), named) for mass, named in options if abs(mass - delta) <= within]:
+            # Masses that the printed digits cannot tell apart go to the most usual one.
+            error, named = min(matching, key=lambda match: round(match[0], 3) if within <= _SLACK else 0)
+            if not (candidates and within <= _SLACK and abs(candidates[0].mass - delta) < error - 1e-3):
+                return named
+    near = max(within / 2, _SLACK)
     # With one decimal, nearly any mass has some Unimod entry beside it.
     nearby = [entry for entry in unimod().values() if abs(entry.mass - delta) <= near] if within < 0.1 else []
     for entry in candidates or sorted(
@@ -159,9 +188,8 @@ def _explain(
     return ((anywhere[0].name if anywhere else _unknown(delta), own_site),)
 
 
-def _common_options(residue: str, ends: str) -> list[_Option]:
-    """The common modifications of the termini in `ends`, or without any, of the residue's side chain."""
-    sites = {end: N_TERM if end == "n" else C_TERM for end in ends} or {residue: residue}
+def _common_options(residue: str, sites: dict[str, str]) -> list[_Option]:
+    """The common modifications of `sites`, which maps a letter of _COMMON to the site that it stands for."""
     return [
         (entry.mass, ((entry.name, site),))
         for entry, allowed in _common()
@@ -171,5 +199,13 @@ def _common_options(residue: str, ends: str) -> list[_Option]:
 
 
 def _usual_sums(side_chain: list[_Option], terminal: list[_Option]) -> list[_Option]:
-    """Some engines add a terminal modification to its residue's own, and print one mass."""
-    return [(a + b, first + second) for (a, first), (b, second) in product(side_chain[:2], terminal)]
+    """Some engines print one mass for two modifications: a terminus's and its residue's, or a label and a PTM."""
+
+    def among(options: list[_Option], kinds: set[str]) -> list[_Option]:
+        return [(mass, named) for mass, named in options if named[0][0] in kinds or "{}[{}]".format(*named[0]) in kinds]
+
+    pairs = [
+        *product(among(side_chain, _LABELS | _UNDER_A_TERMINUS), among(terminal, _LABELS | _ON_A_TERMINUS)),
+        *product(among(side_chain, _LABELS), among(side_chain, {"GG"})),
+    ]
+    return [(a + b, first + second) for (a, first), (b, second) in pairs]

@@ -3,7 +3,16 @@
 import re
 from functools import lru_cache
 
-from gcpsm.modifications.naming import HYDROGEN, RESIDUE_MASS, at_position, from_label, name_on_site, tolerance
+from gcpsm.modifications.naming import (
+    HYDROGEN,
+    RESIDUE_MASS,
+    at_position,
+    from_label,
+    is_common,
+    name_on_site,
+    restacked,
+    tolerance,
+)
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 
@@ -14,11 +23,15 @@ _NAME_AND_SITE = re.compile(rf"(.+?) ?(?:\[({_SITE})\](?:\(.*\))?|\(({_SITE})\)|
 _FLANKED = re.compile(r"[A-Z*_-]\.(.+)\.[A-Z*_-]")
 _BRACKETED = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
 _TOKEN = re.compile(rf"([A-Z]+)|({_BRACKETED})|([+-]\d{{1,6}}(?:\.\d+)?)|([-nc?.])|(.)", re.DOTALL)
+_PLACE = r"(?:\d{1,6}|null)(?:\[[^\]]*\])?"
+_GLOBAL = re.compile(r"<\[(.+?)\]@([A-Z](?:,[A-Z])*)>")
 _COMET_SYMBOLS = "*#@^~$%!&"
 
 
-def by_mass(peptide: str, position: int, mass: str) -> list[Modification]:
-    return at_position(peptide, position, float(mass), tolerance(float(mass)))
+def by_mass(peptide: str, position: int, mass: str, less: float = 0.0) -> list[Modification]:
+    """Trailing zeros may be padding, so they narrow the tolerance only as far as two decimals."""
+    within = min(tolerance(float(mass)), 0.01 if len(mass.partition(".")[2]) > 1 else 1)
+    return at_position(peptide, position, float(mass) - less, within)
 
 
 def split_items(text: str, separators: str = ",;") -> list[str]:
@@ -69,7 +82,8 @@ def parse_inline(text: str) -> tuple[str, list[Modification]]:
     It reads `K.n[42.01]PEM[15.99]K.A`, ProForma, MaxQuant's `_(ac)PEM(Oxidation (M))K_`
     and MS-GF+'s `+144.1PEM+15.99K`.
     """
-    body = re.sub(r"/\d+$", "", text.strip())
+    everywhere = _GLOBAL.findall(text) if text.startswith("<") else []
+    body = re.sub(r"/\d+$", "", _GLOBAL.sub("", text).strip())
     body = (flanked[1] if (flanked := _FLANKED.fullmatch(body)) else body).strip("_")
     body = re.sub(r"p([STY])", r"\1[Phospho]", body) if text.startswith("_") and "(" not in body else body
     peptide, past_end = "", False
@@ -86,21 +100,23 @@ def parse_inline(text: str) -> tuple[str, list[Modification]]:
             peptide += residues
         else:
             tags.append((len(peptide) + past_end, bracketed[1:-1] or mass))
-    return peptide, [found for position, tag in tags for found in _inline_tag(peptide, position, tag)]
+    tags += [(at, tag) for tag, sites in everywhere for at, residue in enumerate(peptide, 1) if residue in sites]
+    return peptide, restacked(found for position, tag in tags for found in _inline_tag(peptide, position, tag))
 
 
 def _inline_tag(peptide: str, position: int | None, tag: str) -> list[Modification]:
     if not tag:
         raise ValueError("empty brackets")
-    if position is not None and re.fullmatch(_NUMBER, tag):
-        if tag.isdecimal() and position <= len(peptide) and peptide:
-            # TPP style: the whole residue's mass, rounded, as in M[147]. A rounded shift, S[80], is below that.
-            base = RESIDUE_MASS.get(peptide[position - 1], 0) if position else HYDROGEN
-            if int(tag) > base - 20 and (position == 0 or int(tag) not in (42, 57, 80, 114, 229, 304)):
-                return at_position(peptide, position, int(tag) - base, 0.5)
-        return by_mass(peptide, position, tag)
-    label, _ = _label_and_site(re.sub(r"^(?:INFO|U):(?!\d+$)", "", tag))
-    return from_label(peptide, position, label)
+    tag = re.sub(r"^(?:INFO|U|Obs):(?!\d+$)", "", tag.partition("|")[0])
+    if position is None or not re.fullmatch(_NUMBER, tag):
+        return from_label(peptide, position, _label_and_site(tag)[0])
+    as_shift = by_mass(peptide, position, tag)
+    if tag[0] in "+-" or position > len(peptide) or all(is_common(item.name) for item in as_shift):
+        return as_shift
+    # TPP style gives the mass of the whole residue or terminus, as in M[147] and n[43].
+    base = RESIDUE_MASS.get(peptide[position - 1], 0.0) if position else HYDROGEN
+    as_whole = by_mass(peptide, position, tag, less=base)
+    return as_whole if as_whole and all(is_common(item.name) for item in as_whole) else as_shift
 
 
 def parse_comet(peptide: str, text: str) -> list[tuple[Modification, bool]]:
@@ -131,10 +147,11 @@ def parse_mztab(peptide: str, text: str, masses: dict[str, float]) -> list[Modif
     """mzTab's `3-UNIMOD:35,5|6-UNIMOD:21,0-CHEMMOD:+42.01`. `masses` holds those that the file gives by accession."""
     found = []
     for item in split_items(text, ","):
-        parts = re.fullmatch(r"(?:(\d{1,6}|null)(?:\[.*?\])?(?:\|\d+(?:\[.*?\])?)*-)?(.+)", item, re.DOTALL)
+        parts = re.fullmatch(rf"(?:({_PLACE}(?:\|{_PLACE})*)-)?(.+)", item, re.DOTALL)
         if not parts or parts[2].startswith("[") or item == "0":
             continue  # A neutral loss, which is no modification.
-        position = int(parts[1]) if parts[1] and parts[1] != "null" else None
+        options = re.findall(r"(\d{1,6})(?:\[[^\]]*?(\d*\.?\d+)?\s*\])?", parts[1] or "")
+        position = int(max(options, key=lambda option: float(option[1] or 0))[0]) if options else None
         # Some exports count from the protein's start. The site is then unknown.
         position = position if position is not None and position <= len(peptide) + 1 else None
         label = parts[2].partition("|")[0]

@@ -69,7 +69,7 @@ def _term(vocabulary: str, accession: str) -> str:
 
 @cache
 def psi_mod_mass(accession: str) -> float | None:
-    found = re.search(r'DiffMono:? "(-?[\d.]+)"', _term("psi-mod.obo.gz", accession))
+    found = re.search(r'DiffMono:? +"(-?[\d.]+)"', _term("psi-mod.obo.gz", accession))
     return float(found[1]) if found else None
 
 

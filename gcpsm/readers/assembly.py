@@ -31,7 +31,7 @@ class Fields:
     mass_shift: Column = None
     fixed: Column = None
     """The kinds that the file declares fixed, for each row."""
-    decoy_prefix: str = ""
+    decoy_prefixes: tuple[str, ...] = ()
     flags_can_be_wrong: bool = False
     row_per_protein: bool = False
 
@@ -45,7 +45,7 @@ def assemble(
         for column in (fields.peptide, fields.modifications, fields.proteins)
     )
     is_decoy = decoys.label(
-        source, proteins, fields.is_decoy, settings.decoy_pattern, fields.decoy_prefix, fields.flags_can_be_wrong
+        source, proteins, fields.is_decoy, settings.decoy_pattern, fields.decoy_prefixes, fields.flags_can_be_wrong
     )
     columns = {
         "run": _runs(source, fields.run, rows),
@@ -70,6 +70,12 @@ def run_names(paths: Column) -> Column:
     """Each path's stem, or the whole path where two paths share a stem."""
     stems = [stem(path) for path in distinct(paths)[1]]
     return map_distinct(stem if len(set(stems)) == len(stems) else str, paths)
+
+
+def mirrors_labels(runs: Column, is_decoy: BoolArray) -> bool:
+    """Whether the "runs" are only a target file and a decoy file, whose hits must compete."""
+    codes, _ = distinct(runs)
+    return bool(is_decoy.any() and not is_decoy.all() and not len(np.intersect1d(codes[is_decoy], codes[~is_decoy])))
 
 
 def scan_titles(runs: Column, scans: Column, charges: Column) -> Column:
@@ -98,6 +104,7 @@ def _fixed(source: Source, settings: Settings, declared: Column, peptides: Colum
         source.fixed_rule = "inferred"
         declared = constant(fixed.join(fixed.infer_fixed(peptides, modifications) | {fixed.ALKYLATION}), len(peptides))
     column = fixed.override(declared, modifications, settings.fixed_mod, settings.variable_mod)
+    source.modifications = fixed.kinds_in(modifications)
     source.fixed_modifications = sorted({kind for kinds in distinct(column)[1] for kind in kinds.split(";") if kind})
     return column
 

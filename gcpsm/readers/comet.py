@@ -4,6 +4,7 @@ import pyarrow.compute as pc
 
 from gcpsm.columns import Column, constant, from_codes, map_distinct
 from gcpsm.modifications import fixed
+from gcpsm.modifications.naming import restacked
 from gcpsm.modifications.notation import to_text
 from gcpsm.modifications.syntax import parse_comet, parse_inline
 from gcpsm.readers.assembly import Fields, run_names, scan_titles
@@ -40,7 +41,9 @@ def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str
         found = parse_comet(peptide, listed)
         static.update(item.kind for item, is_static in found if is_static)
         variable.update(item.kind for item, is_static in found if not is_static)
-        return peptide, to_text({*inside, *(item for item, _ in found)})
+        # Some versions put the variable ones into the sequence, and list only the static ones.
+        unlisted = inside if all(is_static for _, is_static in found) else []
+        return peptide, to_text(restacked({*unlisted, *(item for item, _ in found)}))
 
     listed = sheet.optional("modifications", consume=True)
     if listed is None and sheet.find("modified_peptide", "peptide"):

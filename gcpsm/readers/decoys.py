@@ -1,6 +1,7 @@
 """Telling decoys from targets. A hit is a decoy only if all its proteins are."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,10 +12,12 @@ from gcpsm.stats.arrays import BoolArray
 from gcpsm.table import Source
 
 # A tag leads the accession or its second field, or ends a field. It is not sought in UniProt's third field,
-# since sp|P04618|REV_HV1H2 and sp|Q92730|RND1_HUMAN are real proteins. "Random" and "shuffled" are left out:
+# since sp|P04618|REV_HV1H2 and sp|Q92730|RND1_HUMAN are real proteins, as is a bare REV_HV1H2.
+# "Random" and "shuffled" are left out:
 # they also name entrapment proteins, which are targets.
 _TAG = re.compile(
-    r"^(?:[A-Za-z]+\|)?((?i:decoy|reversed?|rev|xxx)[_:-]|#+(?i:decoy|rev|rnd)#+|Rnd(?=\d+[A-Za-z|_]))"
+    r"^(?!REV_(?:HV[12]|SIV|BIV|FIV|EIAV|CAEV|VILV))(?:[A-Za-z]+\|)?"
+    r"((?i:decoy|reversed?|rev|xxx)[_:-]|#+(?i:decoy|rev|rnd)#+|Rnd(?=\d+[A-Za-z|_]))"
     r"|(_(?i:reversed|decoy)|[:-](?i:reversed))(?:\||$)"
 )
 
@@ -33,9 +36,14 @@ def by_proteins(proteins: Column, pattern: re.Pattern[str]) -> tuple[BoolArray, 
 
 
 def label(
-    source: Source, proteins: Column, flags: BoolArray | None, pattern: str | None, prefix: str = "", both: bool = False
+    source: Source,
+    proteins: Column,
+    flags: BoolArray | None,
+    pattern: str | None,
+    prefixes: Sequence[str] = (),
+    both: bool = False,
 ) -> BoolArray:
-    """Labels by `pattern` if given, else by the source's own `flags`, else by known tags and the declared `prefix`.
+    """Labels by `pattern` if given, else by the source's own `flags`, else by known tags and the declared `prefixes`.
 
     With `both`, a tag makes a decoy even where other flags are set.
     """
@@ -49,7 +57,8 @@ def label(
     if pattern:
         source.decoy_rule = f"all proteins match {pattern}"
         return by_proteins(proteins, re.compile(pattern))[0]
-    tagged, tags = by_proteins(proteins, re.compile(f"{_TAG.pattern}|^({re.escape(prefix)})") if prefix else _TAG)
+    tags_or_prefixes = "|".join([_TAG.pattern, *(f"^({re.escape(prefix)})" for prefix in prefixes)])
+    tagged, tags = by_proteins(proteins, re.compile(tags_or_prefixes))
     rule = f"all proteins carry {' or '.join(sorted(tags))}" if tags else "no decoy tag found in the proteins"
     if flags is None:
         source.decoy_rule = rule

@@ -86,7 +86,7 @@ def read(reading: Reading) -> pa.Table:
         fixed=fixed.with_alkylation(table["fixed"], table["peptide"], table["modifications"])
         if any(run.search.declares_any for run in runs)
         else None,
-        decoy_prefix=runs[0].decoy_prefix,
+        decoy_prefixes=tuple(sorted({run.decoy_prefix for run in runs} - {""})),
     )
     others = filled_columns(table, "scan", "hit_rank", "precursor_neutral_mass", "retention_time_sec")
     return assemble(source, reading.settings, fields, values[source.score.name], [*values.items(), *others])

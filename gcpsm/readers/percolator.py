@@ -8,11 +8,10 @@ import pyarrow.compute as pc
 
 from gcpsm.columns import Column, as_text, distinct, map_distinct, to_numpy
 from gcpsm.hashing import hash_text, mix
-from gcpsm.readers.assembly import Fields, run_names, scan_titles
+from gcpsm.readers.assembly import Fields, mirrors_labels, run_names, scan_titles
 from gcpsm.readers.files import stem
 from gcpsm.readers.sheet import Sheet
 from gcpsm.readers.tabular import TableFormat
-from gcpsm.stats.arrays import BoolArray
 from gcpsm.table import Score
 
 # Comet, Crux and msgf2pin end an id in _scan_charge_rank, and MSFragger in .scan.scan.charge_rank.
@@ -21,14 +20,15 @@ _ID = r"^(?P<run>.*?)(?:_SII_\d+_\d+)?(?:\.\d+\.|_)0*(?P<scan>\d+)[._](?P<charge
 
 def pin_fields(sheet: Sheet) -> Fields:
     is_decoy, scans = sheet.decoy_flags("Label"), sheet.filled("ScanNr")
-    parts = pc.extract_regex(sheet.text("SpecId", "PSMId"), _ID)
+    ids = pc.replace_substring_regex(sheet.text("SpecId", "PSMId"), r"(\.\d+\.\d+\.\d+)$", r"\1_1")
+    parts = pc.extract_regex(ids, _ID)
     ids_fit = not parts.null_count and pc.all(pc.equal(pc.struct_field(parts, "scan"), scans)).as_py()
     runs = None
     if sheet.find("FileName"):
         runs = run_names(map_distinct(lambda name: re.sub(r"\.(target|decoy)\b", "", name), sheet.text("FileName")))
     elif ids_fit:
         runs = map_distinct(lambda run: re.sub(r"^(target|decoy)_", "", run), pc.struct_field(parts, "run"))
-    if runs is not None and _mirrors_labels(runs, is_decoy):
+    if runs is not None and mirrors_labels(runs, is_decoy):
         runs = None
     numbered = runs is not None and all(run.isdecimal() for run in distinct(runs)[1])
     charges = _charges(sheet)
@@ -39,9 +39,9 @@ def pin_fields(sheet: Sheet) -> Fields:
             None if len(distinct(runs)[1]) == 1 else map_distinct(lambda run: f"{stem(sheet.source.name)}:{run}", runs)
         )
     titles = scans if charges is None else scan_titles(None if numbered else runs, scans, charges)
-    peptide, modifications = sheet.peptides(sheet.filled("Peptide", consume=True))
+    peptide, modifications = _peptides(sheet)
     return Fields(
-        spectrum=_split_by_mass(titles, sheet.numbers("ExpMass")) if sheet.find("ExpMass") else titles,
+        spectrum=_split_by_mass(titles, sheet.numbers("ExpMass")) if sheet.find("ExpMass") and not ids_fit else titles,
         run=runs,
         charge=charges,
         peptide=peptide,
@@ -52,10 +52,10 @@ def pin_fields(sheet: Sheet) -> Fields:
     )
 
 
-def _mirrors_labels(runs: Column, is_decoy: BoolArray) -> bool:
-    """Whether the "runs" are only a target file and a decoy file, whose hits must compete."""
-    codes, _ = distinct(runs)
-    return bool(is_decoy.any() and not is_decoy.all() and not len(np.intersect1d(codes[is_decoy], codes[~is_decoy])))
+def _peptides(sheet: Sheet) -> tuple[Column, Column]:
+    """MSFragger can put the charge after the last residue."""
+    text = sheet.filled("Peptide", consume=True)
+    return sheet.peptides(pc.replace_substring_regex(text, r"([A-Z\]])\d{1,2}(\.[A-Z*-])$", r"\1\2"))
 
 
 def _charges(sheet: Sheet) -> Column:
@@ -76,8 +76,10 @@ def _split_by_mass(titles: Column, masses: Column) -> Column:
 
 def output_fields(sheet: Sheet) -> Fields:
     sheet.scores[sheet.need("score")] = Score("score", True, "percolator:score", trained=True)
-    peptide, modifications = sheet.peptides(sheet.filled("peptide", consume=True))
-    ids = pc.replace_substring_regex(sheet.filled("PSMId"), r"^(?:(?:target|decoy)_)?(.*\d[._]\d+)_-?\d+$", r"\1")
+    peptide, modifications = _peptides(sheet)
+    ids = pc.replace_substring_regex(
+        sheet.filled("PSMId"), r"^(?:(?:target|decoy)_(\d+_\d+_\d+)|(.*\.\d+\.\d+\.\d+))_-?\d+$", r"\1\2"
+    )
     return Fields(
         spectrum=ids,
         run=run_names(sheet.text("filename")) if sheet.find("filename") else None,

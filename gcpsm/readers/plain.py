@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.columns import Column, as_text, distinct, from_codes, pieces, string_buffers
+from gcpsm.columns import Column, as_text, distinct, from_codes, map_distinct, pieces, string_buffers
 from gcpsm.errors import InputError
 from gcpsm.formulas import unescape
 from gcpsm.modifications import syntax
@@ -16,7 +16,7 @@ from gcpsm.modifications.naming import from_label
 from gcpsm.modifications.notation import Modification, to_text
 from gcpsm.parallel import ordered_map
 from gcpsm.readers import scores
-from gcpsm.readers.assembly import Fields
+from gcpsm.readers.assembly import Fields, mirrors_labels, run_names
 from gcpsm.readers.sheet import Sheet
 from gcpsm.readers.tabular import TableFormat
 from gcpsm.table import ADDED
@@ -27,8 +27,12 @@ _SPELLINGS = {
     "proteins": ("proteins", "protein"),
     "is_decoy": ("is_decoy", "is decoy", "isdecoy", "decoy", "target/decoy", "is_target", "label"),
 }
+_FILE_COLUMNS = ("file", "filename", "raw_file", "raw file", "spectrum_file")
 _COMET, _FRAGGER = re.compile(r"\d+_[SV]_-?\d"), re.compile(r"(\d+[A-Z]|[NC]-term)\(-?\d+\.\d+\)")
-_MZTAB, _NO_SITE = re.compile(r"\d+-(UNIMOD|MOD|CHEMMOD):"), re.compile(r"(^|;) ?\d+[,:][^\[(@;]+(;|$)")
+_MZTAB, _NO_SITE = (
+    re.compile(r"\d+-(UNIMOD|MOD|CHEMMOD):"),
+    re.compile(r"(^|;) ?\d+[,:]([^\[(@;]+(;|$)|[^;]*[\[(][A-Z]{2,}[\])])"),
+)
 
 
 def fields(sheet: Sheet) -> Fields:
@@ -46,25 +50,38 @@ def fields(sheet: Sheet) -> Fields:
         sheet.optional(*spelled("peptide"), consume=True),
         sheet.optional(*spelled("modifications"), consume=True),
     )
-    if modifications is None and any(key.startswith("modifi") for key in sheet.settings.group_by):
-        sheet.source.warn("there is no modifications column, so every PSM counts as unmodified.")
+    needed = sheet.settings.level == "peptide" or any(key.startswith("modifi") for key in sheet.settings.group_by)
+    if modifications is None and needed:
+        sheet.source.warn("there is no modifications column, so every PSM counts as unmodified. Map one with --column.")
     proteins = sheet.optional(*spelled("proteins"), consume=True)
     label = sheet.find(*spelled("is_decoy"))
     if not label and proteins is None:
         raise InputError(f"{sheet.source.name} has no column is_decoy, and no proteins to tell decoys by."
                          "\nName the column with --column is_decoy=NAME.")  # fmt: skip
     _restore_score(sheet)
+    is_decoy = sheet.decoy_flags(label, true_means_decoy=_true_means_decoy(sheet, label)) if label else None
+    runs = _narrow(sheet, *spelled("run"))
+    if runs is None and (files := sheet.optional(*_FILE_COLUMNS)) is not None:
+        runs = None if is_decoy is not None and mirrors_labels(files, is_decoy) else run_names(files)
     return Fields(
         spectrum=spectrum,
-        run=_narrow(sheet, *spelled("run")),
+        run=runs,
         charge=sheet.charges(*spelled("charge")),
         peptide=peptide,
         modifications=modifications,
-        proteins=proteins,
-        is_decoy=sheet.decoy_flags(label, true_means_decoy=_true_means_decoy(sheet, label)) if label else None,
+        proteins=proteins if label else map_distinct(_accessions, proteins),
+        is_decoy=is_decoy,
+        row_per_protein=not label,
         mass_shift=sheet.numbers(*spelled("mass_shift"), consume=True) if sheet.find(*spelled("mass_shift")) else None,
         fixed=_narrow(sheet, "fixed_modifications"),
     )
+
+
+def _accessions(text: str) -> str:
+    """From accessions with any usual separator, or from FASTA headers with semicolons between them."""
+    is_list = re.fullmatch(r"\S+(?:[;,] \S+)*", text.strip())
+    items = re.split(r"[;,/] ?", text.strip()) if is_list else re.split(r";(?! )", text.strip())
+    return ";".join(item.partition(" ")[0] for item in items if item)
 
 
 def _narrow(sheet: Sheet, *names: str) -> Column:
@@ -105,7 +122,7 @@ def peptides_of(sheet: Sheet, peptides: Column, listed: Column) -> tuple[Column,
     inside = None
     if peptides is not None and not _only_capitals(peptides):
         codes, texts = distinct(peptides)
-        parsed = [(text, None) for text in texts]  # type: list[tuple[str, str | None]]
+        parsed: list[tuple[str, str | None]] = [(text, None) for text in texts]
         for index, text in enumerate(texts):
             with suppress(ValueError):
                 bare, found = syntax.parse_inline(text)
@@ -118,6 +135,8 @@ def peptides_of(sheet: Sheet, peptides: Column, listed: Column) -> tuple[Column,
         inside = from_codes(codes, [found or "" for _, found in parsed])
     if listed is None:
         return peptides, inside
+    if inside is not None:
+        listed = pc.if_else(pc.equal(listed, ""), as_text(inside), listed)
     codes, texts = distinct(listed)
     listed = from_codes(codes, texts)
     if peptides is not None and any(
@@ -134,9 +153,11 @@ def _parse_on_peptide(peptide: str, text: str) -> list[Modification]:
         return syntax.parse_fragger(peptide, text)
     if _MZTAB.match(text):
         return syntax.parse_mztab(peptide, text, {})
-    return [
-        found for item in syntax.parse_named(text) for found in from_label(peptide, item.position, item.name, item.site)
-    ]
+    found = []
+    for position, name, site in syntax.parse_named(text):
+        is_mass = position is not None and re.fullmatch(r"[+-]?\d{1,6}\.\d+", name)
+        found += syntax.by_mass(peptide, position or 0, name) if is_mass else from_label(peptide, position, name, site)
+    return found
 
 
 def _only_capitals(text: Column) -> bool:

@@ -16,10 +16,13 @@ def fields(sheet: Sheet) -> Fields:
     peptidoforms = sheet.filled("peptidoform", consume=True)
     peptide, modifications = sheet.peptides(peptidoforms)
     proteins = sheet.optional("protein_list", consume=True)
+    runs = sheet.optional("run", consume=True)
+    if runs is not None and sheet.find("collection") and len(pc.unique(sheet.text("collection"))) > 1:
+        runs = pc.binary_join_element_wise(sheet.text("collection"), runs, ":")
     labelled = sheet.find("is_decoy") and pc.any(pc.not_equal(sheet.text("is_decoy"), "")).as_py()
     return Fields(
         spectrum=sheet.filled("spectrum_id", consume=True),
-        run=sheet.optional("run", consume=True),
+        run=runs,
         charge=pc.struct_field(pc.extract_regex(peptidoforms, r"/(?P<z>\d{1,4})$"), 0).cast(pa.int32()),
         peptide=peptide,
         modifications=modifications,

@@ -68,7 +68,9 @@ _PREFERENCE = {spellings[0]: rank for rank, (_, spellings) in enumerate(_ROWS)}
 
 def describe(name: str, accession: str = "") -> Score:
     """What is known of a score: by its accession, by its name, or by its name without the engine's prefix."""
-    for spelling in (accession, name, name.rpartition(":")[2]):
+    bare = name.rpartition(":")[2]
+    # Another engine's "probability" may be a p-value.
+    for spelling in (accession, name, "" if _fold(bare) == "probability" else bare):
         if known := _KNOWN.get(_fold(spelling)):
             return replace(known, name=name)
     return Score(name, psi_ms_higher_is_better(accession) if accession.startswith("MS:") else None, _fold(name))

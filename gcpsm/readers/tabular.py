@@ -114,7 +114,10 @@ def read_sheet(sheet: Sheet, table_format: TableFormat) -> pa.Table:
     if not len(sheet):
         raise InputError(f"{source.name} has a header but no PSMs.")
     fields = table_format.fields(sheet)
-    offered = {name: sheet.scores.get(name) or scores.describe(name) for name in sheet.names}
+    offered = {
+        name: sheet.scores.get(name) or scores.describe("score" if name.lower() == "score" else name)
+        for name in sheet.names
+    }
     name = scores.choose(source, sheet.settings, offered, table_format.prefer)
     values = sheet.numbers(name, consume=name.lower() == "score")
     if (row := first_true(pc.is_null(values, nan_is_null=True))) is not None:

@@ -9,7 +9,7 @@ from gcpsm.stats.ladder import least_from_here_on
 
 
 def pooled_cuts(scores: FloatArray, is_target: BoolArray, levels: ArrayLike) -> tuple[FloatArray, IntArray]:
-    """For each bound on (D+1)/T: the worst target score that passes (NaN if none does), and the targets that do."""
+    """For each bound on (D+1)/T: a cut that the passing scores reach (NaN if none pass), and the targets that do."""
     targets, decoys = scores[is_target], scores[~is_target]
     # The best places to stop are just above each decoy, and below everything. Too many decoys can never pass.
     most, everything = int(np.max(levels) * len(targets)) + 2, len(targets)
@@ -22,5 +22,6 @@ def pooled_cuts(scores: FloatArray, is_target: BoolArray, levels: ArrayLike) -> 
     wrong = np.append(np.arange(len(tops)), len(decoys))
     with np.errstate(divide="ignore"):
         needed = least_from_here_on((wrong + 1) / kept)
-    passing = np.append(0, kept)[np.searchsorted(needed, np.asarray(levels) * ROUNDING, "right")]
-    return np.append(np.nan, targets[::-1][: passing.max()])[passing], passing
+    stops = np.searchsorted(needed, np.asarray(levels) * ROUNDING, "right")
+    cuts = np.concatenate([[np.nan], np.nextafter(tops[::-1], np.inf), [-np.inf]])
+    return cuts[stops], np.append(0, kept)[stops]
