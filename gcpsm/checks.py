@@ -37,8 +37,8 @@ def check_input(source: Source, scores: FloatArray, is_target: BoolArray, settin
     elif share < 0.05 * expected or _falls_short(int(np.count_nonzero(~worst)), len(worst), expected, 0.7):
         source.warn(
             f"it looks already filtered: only {1 - worst.mean():.0%} of its worst hits are decoys, "
-            f"where {expected:.0%} "
-            "is expected. Filtering twice weakens the guarantee, so use the search's unfiltered output if you can."
+            f"where {expected:.0%} is expected. "
+            "Filtering twice weakens the guarantee, so use the search's unfiltered output if you can."
         )
 
 
@@ -47,14 +47,13 @@ def require_decoys(sources: Sequence[Source], targets: Sequence[int], decoys: Se
     for source, own_targets, own_decoys in zip(sources, targets, decoys, strict=True):
         if not own_decoys and (own_targets >= _MANY or not sum(decoys)):
             raise InputError(
-                f"{source.name} has {own_targets:,} targets and no decoys, so no FDR can be "
-                f"estimated.\n{source.no_decoys_hint}"
+                f"{source.name} has {own_targets:,} targets and no decoys, so no FDR can be estimated."
+                f"\n{source.no_decoys_hint}"
             )
-        if not own_targets and own_decoys >= _MANY:
+        if not own_targets and (own_decoys >= _MANY or not sum(targets)):
             raise InputError(
                 f"{source.name} has {own_decoys:,} decoys and no targets."
-                "\nIf it is the decoy half of a separate search, give it with --decoys. Otherwise "
-                "check --decoy-pattern."
+                "\nIf it is the decoy half of a separate search, give it with --decoys. Otherwise check --decoy-pattern."
             )
         if not own_decoys:
             source.warn(f"its {own_targets:,} hits include no decoys. Check that it was not filtered.")

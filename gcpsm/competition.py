@@ -44,7 +44,8 @@ def best_hits(
         rest = hit = mix(hit, hash_text(tied["run"])) if named_runs else hit
         for name in sorted(set(tied.column_names) - {"run", LINE}):
             rest = mix(rest, hash_text(tied[name]))
-        return hit >> np.uint64(32) << np.uint64(32) | rest >> np.uint64(32)
+        drawn: HashArray = hit >> np.uint64(32) << np.uint64(32) | rest >> np.uint64(32)
+        return drawn
 
     return winners(keys, scores, tickets) if len(repeated(keys, workers)) else None
 

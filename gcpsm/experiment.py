@@ -45,8 +45,7 @@ class Part:
     size: int
     schema: pa.Schema
     content: tuple[int, ...]
-    """A sample of hashes of the spectra, scores and labels, whatever their order and the file's name, then their sum.
-    """
+    """A sample of the hits' hashes, then their sum. Neither depends on row order or the file's name."""
     table: pa.Table | None
 
 
@@ -110,9 +109,7 @@ class Experiment:
             yield from ordered_map(apply, range(0, max(len(places), 1), _ROWS_PER_SLICE), self.settings.workers)
 
     def _buckets(self, chosen: IntArray) -> Iterator[tuple[pa.Table, IntArray, IntArray]]:
-        """Tables that each hold a stretch of the ranking, with the order to take their rows in, and those rows'
-        positions.
-        """
+        """For each stretch of the ranking: a table, the order to take its rows in, and those rows' positions."""
         schema = common_schema(part.schema for part in self.parts)
         size = sum(part.size for part in self.parts) * len(chosen) / sum(part.rows for part in self.parts)
 

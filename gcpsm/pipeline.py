@@ -110,14 +110,8 @@ def _load_with_decoys(given: Given, settings: Settings, specs: Sequence[str], pr
 def _input_warnings(experiment: Experiment) -> list[str]:
     sources = experiment.sources
     warnings = [warning for source in sources for warning in source.warnings]
-    if (
-        len(
-            engines := sorted(
-                {source.engine.lower(): source.engine for source in sources if source.engine != "unknown"}.values()
-            )
-        )
-        > 1
-    ):
+    engines = sorted({x.engine.lower(): x.engine for x in sources if x.engine != "unknown"}.values())
+    if len(engines) > 1:
         warnings.append(
             f"The inputs come from different engines ({some_of(engines)}), whose scores may not be comparable."
         )

@@ -61,7 +61,8 @@ def competed(inputs, **options):
 
 
 def table(path):
-    return pd.read_csv(path, sep="\t", keep_default_na=False, na_values=[""], float_precision="round_trip")
+    with warnings.catch_warnings(action="ignore"):
+        return pd.read_csv(path, sep="\t", keep_default_na=False, na_values=[""], float_precision="round_trip")
 
 
 def save(content, name="input.tsv"):
@@ -92,14 +93,16 @@ def psms(groups=None, seed=0, run="a"):
 def pepxml(queries, declared="", base_name="run1"):
     return (
         '<?xml version="1.0"?>\n<msms_pipeline_analysis xmlns="http://regis-web.systemsbiology.net/pepXML">\n'
-        f'<msms_run_summary base_name="{base_name}">\n<search_summary search_engine="Comet">{declared}</search_summary>\n'
+        f'<msms_run_summary base_name="{base_name}">\n'
+        f'<search_summary search_engine="Comet">{declared}</search_summary>\n'
         + "\n".join(queries)
         + "\n</msms_run_summary>\n</msms_pipeline_analysis>\n"
     )
 
 
 def query(name, *hits):
-    return f'<spectrum_query spectrum="{name}" assumed_charge="2"><search_result>{"".join(hits)}</search_result></spectrum_query>'
+    result = f"<search_result>{''.join(hits)}</search_result>"
+    return f'<spectrum_query spectrum="{name}" assumed_charge="2">{result}</spectrum_query>'
 
 
 def hit(peptide="PEPTIDEK", proteins=("P1",), expect=1.0, rank=1, masses=None, nterm=None):
@@ -108,7 +111,8 @@ def hit(peptide="PEPTIDEK", proteins=("P1",), expect=1.0, rank=1, masses=None, n
     terminal = f' mod_nterm_mass="{nterm}"' if nterm else ""
     return (
         f'<search_hit hit_rank="{rank}" peptide="{peptide}" protein="{proteins[0]}" massdiff="0.001">{others}'
-        f'<modification_info{terminal}>{sites}</modification_info><search_score name="expect" value="{expect}"/></search_hit>'
+        f"<modification_info{terminal}>{sites}</modification_info>"
+        f'<search_score name="expect" value="{expect}"/></search_hit>'
     )
 
 
@@ -127,10 +131,12 @@ def mzid(hits):
         results[x["spectrum"]] = results.get(x["spectrum"], "") + (
             f'<SpectrumIdentificationItem id="I{n}" rank="{x["rank"]}" chargeState="2" peptide_ref="P{n}">'
             f'<PeptideEvidenceRef peptideEvidence_ref="E{n}"/>'
-            f'<cvParam cvRef="PSI-MS" accession="MS:1001171" name="any name" value="{x["score"]}"/></SpectrumIdentificationItem>'
+            f'<cvParam cvRef="PSI-MS" accession="MS:1001171" name="any name" value="{x["score"]}"/>'
+            "</SpectrumIdentificationItem>"
         )
     listed = "\n".join(
-        f'<SpectrumIdentificationResult id="R{n}" spectrumID="{name}" spectraData_ref="S">{items}</SpectrumIdentificationResult>'
+        f'<SpectrumIdentificationResult id="R{n}" spectrumID="{name}" spectraData_ref="S">'
+        f"{items}</SpectrumIdentificationResult>"
         for n, (name, items) in enumerate(results.items())
     )
     return (

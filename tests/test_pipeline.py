@@ -80,6 +80,33 @@ def test_the_same_data_twice_is_refused():
     assert set(read(list(paths), run_per_file=True).run) == {"one:a", "two:a"}
 
 
+def test_a_near_copy_is_refused_and_a_copy_under_another_run_name_warns():
+    frame = psms()
+    unnamed = frame.drop(columns="run")
+    assert "hold the same PSMs" in refusal(save(unnamed, "a.tsv"), save(unnamed.iloc[20:], "b.tsv"))
+    found = summary(save(frame, "a.tsv"), save(frame.assign(run="b"), "b.tsv"))
+    assert "each PSM counts twice" in " ".join(found["warnings"])
+
+
+def test_inputs_that_disagree_on_a_fixed_modification_warn():
+    labelled = psms({"0,TMT6plex[N-term]": (900, 400, 0)}, 1, "a")
+    partly = psms({"0,TMT6plex[N-term]": (500, 200, 0), "": (500, 200, 0)}, 2, "b")
+    paths = save(labelled, "a.tsv"), save(partly, "b.tsv")
+    assert "as fixed and others as variable" in " ".join(summary(*paths)["warnings"])
+    assert not summary(*paths, "--variable-mod", "TMT6plex")["warnings"]
+
+
+def test_a_tie_is_drawn_once_for_a_hit_however_often_it_is_listed():
+    target = pd.DataFrame({"spectrum": range(4000), "score": 1, "is_decoy": False, "peptide": "AAK"})
+    listed = [target.assign(proteins=f"P{number}") for number in range(4)]
+    frame = read(pd.concat([*listed, target.assign(is_decoy=True, peptide="KAA", proteins="DECOY_P")]))
+    assert frame.is_decoy.mean() == pytest.approx(0.5, abs=0.03)
+
+
+def test_only_decoys_are_refused():
+    assert "no targets" in refusal(save(psms().query("is_decoy").head(5)))
+
+
 def test_one_input_without_decoys_or_with_another_score_is_refused():
     good, other = save(psms()), psms(run="b")
     assert "b.tsv has" in refusal(good, save(other[~other.is_decoy], "b.tsv"))
@@ -114,7 +141,7 @@ def test_eight_targets_and_no_decoy_accept_nothing():
         tiny = summary(save(frame), "--min-group-size", 0, "--method", method)["groups"][1]
         assert (tiny["accepted"], tiny["estimated_fdr"], tiny["fdp_bound"]) == (0, None, None)
         assert tiny["note"]
-    assert summary("input.tsv", "--min-group-size", 0)["groups"][1]["note"] == "too few targets: needs 101"
+    assert summary("input.tsv", "--min-group-size", 0)["groups"][1]["note"] == "too few targets: needs 200"
 
 
 def test_the_groups_table_agrees_with_the_psms():
@@ -163,7 +190,9 @@ def test_a_pilot_chooses_among_groupings():
         "charge",
     ]
     plain = save(psms({"": (1500, 900, 0), "2,Oxidation[M]": (1500, 900, 0)}, 3, "plain"))
-    assert summary(test, "--pilot", plain)["grouped_by"] == ["none"]
+    found = summary(test, "--pilot", plain)
+    assert found["grouped_by"] == ["none"]
+    assert "Finer groups have no guarantee" in " ".join(found["warnings"])
 
 
 def test_a_pilot_gives_score_segments():
@@ -171,12 +200,14 @@ def test_a_pilot_gives_score_segments():
     assert summary(test, "--fdr", 0.05, "--method", "pooled")["accepted"] == 0
     assert summary(test, "--fdr", 0.05, "--pilot", pilot, "--group-by", "score-segments")["accepted"] > 1200
     assert "needs --pilot" in refusal(test, "--group-by", "score-segments", status=2)
-    for same in (
-        test,
-        save(table(test).assign(run="renamed"), "copy.tsv"),
-        save(table(pilot).assign(run="test"), "again.tsv"),
-    ):
-        assert "voids the guarantee" in refusal(test, "--pilot", same)
+
+
+def test_a_pilot_must_be_independent():
+    test, other = layered(1, "test"), table(layered(2, "pilot"))
+    renamed = table(test).assign(run="renamed")
+    for same in (table(test), renamed, renamed.assign(score=renamed.score + 1e-7), pd.concat([renamed, other])):
+        assert "voids the guarantee" in refusal(test, "--pilot", save(same, "same.tsv"))
+    assert "another search" in " ".join(summary(test, "--pilot", save(other.assign(run="test")))["warnings"])
 
 
 def test_the_python_api():

@@ -99,14 +99,13 @@ def _outliers(good: dict[str, dict[str, Any]], groups: list[str], limit: float) 
     Each figure has a least unit, or in a very even batch a harmless difference would be many units.
     """
     with_ids = {name: figures for name, figures in good.items() if figures["accepted"]}
+    balances = {name: x["decoy_balance"] for name, x in good.items() if x["decoy_balance"] is not None}
+    # The balance is a ratio of two counts, each of about half the decoys.
+    counting_noise = 2 / math.sqrt(median(good[name]["decoys"] for name in balances)) if balances else 0
     measures = [
         ("spectra", {name: math.log(figures["spectra"]) for name, figures in good.items()}, 0.1),
         ("id_rate", {name: figures["id_rate"] for name, figures in good.items()}, 0.025),
-        (
-            "decoy_balance",
-            {name: x["decoy_balance"] for name, x in good.items() if x["decoy_balance"] is not None},
-            0.08,
-        ),
+        ("decoy_balance", balances, max(0.08, counting_noise)),
         *(
             (f"share of {group}", {name: x["shares"].get(group, 0.0) for name, x in with_ids.items()}, 0.02)
             for group in groups

@@ -37,12 +37,13 @@ def run_all(samples: Sequence[Sample], settings: Settings, folder: Path) -> Iter
     """In the samples' order. Processes, not threads: reading XML is mostly Python."""
     workers = min(settings.workers, len(samples))
     each = replace(settings, threads=settings.workers // workers)
+    inputs = [path for sample in samples for path in (*sample.paths, *sample.decoys)]
     if workers == 1:
-        yield from (run_one(sample, each, folder) for sample in samples)
+        yield from (run_one(sample, each, folder, inputs) for sample in samples)
         return
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _leave_signals_to_the_parent)
     try:
-        futures = [pool.submit(_run_in_worker, sample, each, folder) for sample in samples]
+        futures = [pool.submit(_run_in_worker, sample, each, folder, inputs) for sample in samples]
         for sample, future in zip(samples, futures, strict=True):
             try:
                 yield future.result()
@@ -60,11 +61,11 @@ def _leave_signals_to_the_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _run_in_worker(sample: Sample, settings: Settings, folder: Path) -> Done:
+def _run_in_worker(sample: Sample, settings: Settings, folder: Path, inputs: Sequence[str]) -> Done:
     """Being terminated unwinds the work first, so that its partial files are removed."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return run_one(sample, settings, folder)
+        return run_one(sample, settings, folder, inputs)
     except KeyboardInterrupt:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.raise_signal(signal.SIGTERM)
@@ -73,7 +74,8 @@ def _run_in_worker(sample: Sample, settings: Settings, folder: Path) -> Done:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
-def run_one(sample: Sample, settings: Settings, folder: Path) -> Done:
+def run_one(sample: Sample, settings: Settings, folder: Path, inputs: Sequence[str]) -> Done:
+    """`inputs` are those of the whole batch, none of which may be replaced."""
     prefix = str(folder / sample.file_name)
     settings = replace(settings, output=prefix, decoys=sample.decoys, qc={})
     fingerprint = _fingerprint(sample, settings)
@@ -88,9 +90,9 @@ def run_one(sample: Sample, settings: Settings, folder: Path) -> Done:
             Path(prefix + _RECORD).unlink()
         # A sample may well lack a group that the batch's settings name.
         outcome = pipeline.run(list(sample.paths), settings, strict_names=False)
-        outputs = {path.name: path.stat().st_size for path in writers.write(outcome)}
+        outputs = {path.name: path.stat().st_size for path in writers.write(outcome, inputs)}
         figures = _figures(outcome)
-        with Staging(prefix, sample.paths) as staging:
+        with Staging(prefix, inputs) as staging:
             staging.write_text(
                 _RECORD, writers.to_json({"fingerprint": fingerprint, "outputs": outputs, "figures": figures})
             )

@@ -1,3 +1,4 @@
+import math
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -54,6 +55,8 @@ def command(
     from gcpsm import comparison, writers
     from gcpsm.writers.staging import check_writable
 
+    if entrapment_ratio is not None and math.isnan(entrapment_ratio):
+        raise UsageError("--entrapment-ratio is not a number.")
     if entrapment_ratio and not entrapment_pattern:
         raise UsageError("--entrapment-ratio needs --entrapment-pattern.")
     try:

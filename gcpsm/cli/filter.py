@@ -30,11 +30,14 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
     from gcpsm import pipeline, writers
     from gcpsm.writers.staging import check_writable
 
-    check_writable(writers.prefix_for(settings, inputs[0]))
+    prefix = writers.prefix_for(settings, inputs[0])
+    check_writable(prefix)
     with terminal.progress(settings.quiet) as progress:
         outcome = pipeline.run(inputs, settings, progress)
         paths = writers.write(outcome)
     terminal.warn(outcome.warnings)
+    if stale := writers.left_over(prefix, [*paths, *writers.input_paths(outcome.experiment)]):
+        terminal.warn([f"These files are from an earlier run, and were not replaced: {', '.join(stale)}."])
     if settings.quiet:
         return
     terminal.table(

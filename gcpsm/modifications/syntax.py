@@ -111,9 +111,10 @@ def _inline_tag(peptide: str, position: int | None, tag: str) -> list[Modificati
     if position is None or not re.fullmatch(_NUMBER, tag):
         return from_label(peptide, position, _label_and_site(tag)[0])
     as_shift = by_mass(peptide, position, tag)
-    if tag[0] in "+-" or position > len(peptide) or all(is_common(item.name) for item in as_shift):
+    # TPP style gives the mass of the whole residue or terminus, as in M[147], and in n[43], which is not Carbamyl.
+    plain_shift = all(is_common(item.name) for item in as_shift) and (position or "." in tag)
+    if tag[0] in "+-" or position > len(peptide) or plain_shift:
         return as_shift
-    # TPP style gives the mass of the whole residue or terminus, as in M[147] and n[43].
     base = RESIDUE_MASS.get(peptide[position - 1], 0.0) if position else HYDROGEN
     as_whole = by_mass(peptide, position, tag, less=base)
     return as_whole if as_whole and all(is_common(item.name) for item in as_whole) else as_shift

@@ -34,7 +34,7 @@ def vendored(name: str) -> Path:
 
 @cache
 def _text(name: str) -> str:
-    return gzip.decompress(vendored(name).read_bytes()).decode("utf-8", "replace")
+    return gzip.decompress(vendored(name).read_bytes()).decode("utf-8", "replace").replace("\r\n", "\n")
 
 
 def _rows(table: str, *attributes: str) -> list[tuple[str, ...]]:

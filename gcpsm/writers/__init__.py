@@ -19,6 +19,10 @@ if TYPE_CHECKING:
     from gcpsm.batch.quality import Plate
     from gcpsm.comparison import Comparison
 
+_OPTIONAL_ENDINGS = (
+    ".psms.tsv", ".psms.parquet", ".all.tsv", ".all.parquet", ".groups.parquet", ".report.html", ".mzid", ".mztab"
+)  # fmt: skip
+
 
 def prefix_for(settings: Settings, first_input: str) -> str:
     """--output, or STEM.gcpsm: in the current folder, or in an --output that ends in a slash."""
@@ -33,11 +37,11 @@ def input_paths(experiment: Experiment) -> list[str]:
     return [source.name for source in experiment.sources if source.path] + ([pilot] if pilot else [])
 
 
-def write(outcome: Outcome) -> list[Path]:
+def write(outcome: Outcome, also_inputs: Sequence[str] = ()) -> list[Path]:
     settings = outcome.settings
     prefix = prefix_for(settings, outcome.experiment.sources[0].name)
     extension = "parquet" if settings.format == "parquet" else "tsv"
-    with Staging(prefix, input_paths(outcome.experiment)) as staging:
+    with Staging(prefix, [*input_paths(outcome.experiment), *also_inputs]) as staging:
         _write_exchange_format(staging, outcome)
         for name in ("psms", "all") if settings.all else ("psms",):
             with staging.open(f".{name}.{extension}") as file:
@@ -54,6 +58,14 @@ def write(outcome: Outcome) -> list[Path]:
 
             staging.write_text(".report.html", filter_report(outcome))
     return staging.paths
+
+
+def left_over(prefix: str, current: Sequence[str | Path]) -> list[str]:
+    """Outputs of an earlier run under this prefix that are not among `current`, and could pass for new ones."""
+    endings = (*_OPTIONAL_ENDINGS, *(f".native{path.suffix}" for path in map(Path, current)))
+    known = {Path(path).resolve() for path in current}
+    paths = {Path(prefix + ending) for ending in endings}
+    return sorted(str(path) for path in paths if path.is_file() and path.resolve() not in known)
 
 
 def write_converted(experiment: Experiment, path: str) -> None:

@@ -2,6 +2,7 @@
 
 import gzip
 import warnings
+from types import SimpleNamespace
 from typing import IO, Any
 
 from psims.controlled_vocabulary import unimod
@@ -114,7 +115,12 @@ def _write_protocol(writer: Any, outcome: Outcome, psms: list[Psm]) -> None:
     ]  # fmt: skip
     threshold = _param("MS:1002260", "PSM:FDR threshold", outcome.settings.fdr)
     guarantee = UserParam(name="gcpsm:guarantee", value=exchange.clean(outcome.guarantee))
-    writer.spectrum_identification_protocol(modification_params=declared, threshold=[threshold, guarantee])
+    protocol = writer.SpectrumIdentificationProtocol(
+        "ms-ms search", modification_params=declared, threshold=writer.Threshold([threshold, guarantee])
+    )
+    # The enzyme is unknown, and the empty <Enzymes> that psims would write is against the schema.
+    protocol.enzymes = SimpleNamespace(write=lambda _: None)
+    protocol.write(writer.writer)
 
 
 def _item(outcome: Outcome, psm: Psm, number: int) -> dict[str, Any]:

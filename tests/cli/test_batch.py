@@ -42,6 +42,14 @@ def test_a_rerun_skips_only_what_has_not_changed():
     assert redone("--fdr", 0.05) == {"a:", "b:"}
 
 
+def test_no_sample_replaces_the_input_of_another():
+    taken = save(psms(seed=2), "qc/plate_samples/a.psms.tsv")
+    before = taken.read_bytes()
+    batch(save(psms(seed=1), "a.tsv"), taken, "--threads", 1, status=1)
+    assert "is an input" in samples().note["a"]
+    assert taken.read_bytes() == before
+
+
 def test_a_sample_sheet_rules_and_outliers():
     for seed in range(6):
         save(psms(seed=seed, run=f"r{seed}"), f"data/{seed}.tsv")

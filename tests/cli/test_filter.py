@@ -16,7 +16,7 @@ from tests.support import EXAMPLE, PATH, PEPXML, ROOT, psms, refusal, run, save,
     [
         ("", "--fdr 5%"),
         *(("", f"--method {name}") for name in settings.METHODS[1:]),
-        *(("--group-by=length", f"--correction {name}") for name in list(CORRECTIONS)[1:]),
+        *(("--group-by=column:part --fdr 0.3", f"--correction {name}") for name in list(CORRECTIONS)[1:]),
         ("--method budget", "--group-fdr 0.05"),
         ("--method budget", "--group-fdr Oxidation[M]=0.002"),
         ("--method separate", "--group-fdr 0.05"),
@@ -40,7 +40,7 @@ from tests.support import EXAMPLE, PATH, PEPXML, ROOT, psms, refusal, run, save,
 )
 def test_the_option_changes_the_list(common, option):
     frame = psms()
-    path = save(frame.assign(xcorr=frame.score + frame.index % 3, expect=10**-frame.score))
+    path = save(frame.assign(xcorr=frame.score + frame.index % 3, expect=10**-frame.score, part=frame.index % 7))
     summary(path, *common.split(), prefix="without")
     summary(path, *common.split(), *option.split(), prefix="with")
     assert set(table("with.psms.tsv").spectrum) != set(table("without.psms.tsv").spectrum)

@@ -32,6 +32,21 @@ def inline(text):
         ("AK-[-0.984]/2", "3,Amidated[C-term]"),
         ("AC[0.00]K", ""),
         ("n[43]AM[147]K", "0,Acetyl[N-term];2,Oxidation[M]"),
+        ("n[42]AK", "0,Acetyl[N-term]"),
+        ("n[43.0058]AK", "0,Carbamyl[N-term]"),
+        ("n[229]AK", "0,TMT6plex[N-term]"),
+        ("n[230]AK", "0,TMT6plex[N-term]"),
+        ("AM[147.0354]K", "2,Oxidation[M]"),
+        ("AK[100.0000]R", "2,Unknown(+100.000)[K]"),
+        ("AK[58.0055]R", "2,Carboxymethyl[K]"),
+        ("AK[43.9898]R", "2,Carboxy[K]"),
+        ("AY[31.9898]R", "2,Dioxidation[Y]"),
+        ("AK+343.206R", "2,GG[K];2,TMT6plex[K]"),
+        ("AC+57.021+68.026K", "2,Nethylmaleimide[C]"),
+        ("AS[UNIMOD:730]K", "2,iTRAQ8plex[S]"),
+        ("<[Carbamidomethyl]@C>ACK", "2,Carbamidomethyl[C]"),
+        ("AM[Obs:+15.995|INFO:seen]K", "2,Oxidation[M]"),
+        ("_(gl)QADK_", "0,Gln->pyro-Glu[N-term]"),
         ("_AApSK_", "3,Phospho[S]"),
     ],
 )
@@ -72,6 +87,11 @@ def test_every_syntax_gives_one_name():
 )
 def test_pfind_names(text, expected):
     assert to_text(syntax.parse_named(text)) == expected
+
+
+def test_mztab_takes_the_likeliest_site():
+    text = "1[MS,MS:1001876,modification probability,0.2]|2[MS,MS:1001876,modification probability,0.8]-UNIMOD:21"
+    assert to_text(syntax.parse_mztab("STK", text, {})) == "2,Phospho[T]"
 
 
 def test_residue_masses_equal_pyteomics():

@@ -45,10 +45,10 @@ def test_gc_holds_on_its_own_ladder(correction):
 
 @pytest.mark.parametrize(
     ("method", "correct"),
-    [(stats.budget, 99), (stats.budget, 196), (stats.group_walk, 96), (stats.group_walk, 196), (stats.ebh, 399)],
+    [(stats.budget, 110), (stats.budget, 196), (stats.group_walk, 96), (stats.group_walk, 196), (stats.ebh, 399)],
 )
 def test_the_other_methods_hold_on_ladders(method, correct):
-    assert_at_most(0.01, ladder_fdps(method, 13, correct + 3 * (correct == 99)))
+    assert_at_most(0.01, ladder_fdps(method, 13, correct))
 
 
 def mixed(random, ratio=1.0):

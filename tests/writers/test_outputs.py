@@ -18,7 +18,7 @@ from gcpsm.settings import FORMATS
 from gcpsm.writers import multiqc
 from tests.support import EXAMPLE, PEPXML, ROOT, competed, psms, read, refusal, run, save, summary, table, tool
 
-HOSTILE = ["<script>alert(1)</script>", "=1+1", "'=2", "-x", "@y", 'a "b"\tc']
+HOSTILE = ["<script>alert(1)</script>", "=1+1", "+2x", "-x", "@y", 'a "b"\tc']
 SMALL = psms({"": (150, 60, 0), "0,Acetyl[N-term];2,Oxidation[M];3,Unknown(+1.234)[S]": (150, 60, 0)})
 
 
@@ -120,6 +120,17 @@ def test_text_stays_text(output_format):
     assert set(again.kind) == set(again.proteins) == set(HOSTILE)
     assert set(again["shift"]) == {-1.5}
     assert "=head" in again
+
+
+def test_an_apostrophe_of_the_input_survives_a_tsv():
+    SMALL.assign(remark="'=2", other="'tis").to_parquet("input.parquet")
+    summary("input.parquet", "--all")
+    assert read("out.all.tsv")[["remark", "other"]].drop_duplicates().values.tolist() == [["'=2", "'tis"]]
+
+
+def test_files_left_from_an_earlier_run_are_named():
+    assert "earlier run" not in run("filter", EXAMPLE, "--all", "-o", "out").stderr
+    assert "not replaced: out.all.tsv, out.report.html." in run("filter", EXAMPLE, "--no-report", "-o", "out").stderr
 
 
 @pytest.mark.parametrize("output_format", FORMATS)
