@@ -53,7 +53,7 @@ def require_decoys(sources: Sequence[Source], targets: Sequence[int], decoys: Se
         if not own_targets and (own_decoys >= _MANY or not sum(targets)):
             raise InputError(
                 f"{source.name} has {own_decoys:,} decoys and no targets."
-                "\nIf it is the decoy half of a separate search, give it with --decoys. Otherwise check --decoy-pattern."
+                "\nIf it is the decoy half of a separate search, give it with --decoys. If not, check --decoy-pattern."
             )
         if not own_decoys:
             source.warn(f"its {own_targets:,} hits include no decoys. Check that it was not filtered.")

@@ -143,5 +143,6 @@ def mzid(hits):
         '<MzIdentML xmlns="http://psidev.info/psi/pi/mzIdentML/1.1" version="1.1.0">\n'
         f"<SequenceCollection>{''.join(sequences)}</SequenceCollection>\n"
         '<DataCollection><Inputs><SpectraData id="S" location="C:\\raw\\run1.mzML"/></Inputs><AnalysisData>\n'
-        f'<SpectrumIdentificationList id="L">{listed}</SpectrumIdentificationList></AnalysisData></DataCollection></MzIdentML>\n'
+        f'<SpectrumIdentificationList id="L">{listed}</SpectrumIdentificationList>'
+        "</AnalysisData></DataCollection></MzIdentML>\n"
     )

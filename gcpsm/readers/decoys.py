@@ -13,8 +13,7 @@ from gcpsm.table import Source
 
 # A tag leads the accession or its second field, or ends a field. It is not sought in UniProt's third field,
 # since sp|P04618|REV_HV1H2 and sp|Q92730|RND1_HUMAN are real proteins, as is a bare REV_HV1H2.
-# "Random" and "shuffled" are left out:
-# they also name entrapment proteins, which are targets.
+# "Random" and "shuffled" are left out: they also name entrapment proteins, which are targets.
 _TAG = re.compile(
     r"^(?!REV_(?:HV[12]|SIV|BIV|FIV|EIAV|CAEV|VILV))(?:[A-Za-z]+\|)?"
     r"((?i:decoy|reversed?|rev|xxx)[_:-]|#+(?i:decoy|rev|rnd)#+|Rnd(?=\d+[A-Za-z|_]))"

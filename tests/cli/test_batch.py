@@ -56,7 +56,7 @@ def test_a_sample_sheet_rules_and_outliers():
     save(psms({"": (300, 3000, 0), "2,Oxidation[M]": (700, 500, 1)}), "data/poor.tsv")
     rows = "".join(f"s{min(seed, 4)},{seed}.tsv\n" for seed in range(6))
     rules = save("[qc]\nmin-id-rate = 0.3\nmax-share = { Oxidation = 0.6 }\n", "qc.toml")
-    batch(save(f"sample,path\n{rows}../poor,poor.tsv\n", "data/sheet.csv"), "--config", rules, "--threads", 1)
+    batch(save(f"sample,path\n{rows}../poor,poor.tsv\n", "data/sheet.csv"), "--config", rules, "--method", "budget")
     found = samples()
     assert found.index[found.qc == "fail"].tolist() == ["../poor"]
     assert found.index[found.outlier].tolist() == ["s4", "../poor"]

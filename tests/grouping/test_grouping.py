@@ -81,6 +81,14 @@ def test_mass_shift_peaks_are_found_named_and_folded():
     assert len(set(found)) == 6
 
 
+def test_a_searched_modification_joins_the_peak_of_its_mass():
+    frame = psms({"": (900, 300, 0), "2,Oxidation[M]": (900, 300, 0)})
+    frame["mass_shift"] = np.where(frame.index < 600, 15.9949, 0.0)
+    found = competed(frame, group_by="mass-shift").group.value_counts()
+    assert found.tolist() == [1800, 600]
+    assert found.index[0].startswith("Oxidation")
+
+
 def test_hundreds_of_mass_shifts_merge_and_print_briefly():
     shifts = open_search(np.random.default_rng(1), peaks=300)[1]
     path = save(

@@ -27,6 +27,8 @@ MARKED_512 = {
     "pfind/pfind-open-unfiltered-EXCERPT.spectra": (3, 0),
     "pfind/pfind-restricted-unfiltered-EXCERPT.spectra": (1, 1),
 }
+# Its results hold a rank 1 for each charge. The manifest takes the first, and gcpsm the best: (targets, decoys).
+BEST_OF_CHARGES = {"mzid/tide-results1.mzid.gz": (1, -1)}
 
 
 @pytest.mark.parametrize("name", ROWS)
@@ -37,7 +39,9 @@ def test_manifest_counts_or_the_right_refusal(shared, name):
         return
     targets, decoys = (
         int(ROWS[name][key]) - less
-        for key, less in zip(("top_hit_targets", "top_hit_decoys"), MARKED_512.get(name, (0, 0)), strict=True)
+        for key, less in zip(
+            ("top_hit_targets", "top_hit_decoys"), (MARKED_512 | BEST_OF_CHARGES).get(name, (0, 0)), strict=True
+        )
     )
     source, rows = read_file(path, Settings())
     frame = typed(rows).to_pandas()

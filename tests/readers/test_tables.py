@@ -52,6 +52,29 @@ def test_each_engine_needs_no_flags(name):
     assert (worst.peptide, worst.group, worst.is_decoy) == ("AAK", "unmodified", True)
 
 
+def test_a_pin_spectrum_is_a_scan_and_a_mass_and_a_trailing_digit_is_no_residue():
+    rows = [("a", 1, 7, 900.1, "K.AAK2.A"), ("b", -1, 7, 900.1, "K.ADK2.A"), ("c", -1, 7, 1350.2, "K.AEK3.A")]
+    lines = [f"{name}\t{label}\t{scan}\t{mass}\t{label}\t{text}\tP\n" for name, label, scan, mass, text in rows]
+    frame = read(save("SpecId\tLabel\tScanNr\tExpMass\txcorr\tPeptide\tProteins\n" + "".join(lines)))
+    assert sorted(frame.peptide) == ["AAK", "AEK"]
+
+
+def test_a_file_column_tells_runs_apart():
+    both = pd.concat([FRAME.assign(file="one.raw"), FRAME.assign(file="two.raw")]).drop(columns="run")
+    assert read(save(both)).run.value_counts().to_dict() == {"one": len(FRAME), "two": len(FRAME)}
+
+
+@pytest.mark.parametrize("separator", [";", ",", ", ", "/"])
+def test_a_target_protein_behind_any_separator_makes_a_target(separator):
+    frame = FRAME.drop(columns="is_decoy").assign(proteins=[f"DECOY_A{separator}B", f"DECOY_A{separator}DECOY_B"] * 30)
+    assert read(save(frame)).is_decoy.sum() == 30
+
+
+@pytest.mark.parametrize("text", ["2_V_15.9949", "2M(15.9949)", "2-UNIMOD:35", "2,Oxidation", "2:15.9949"])
+def test_a_plain_table_takes_each_engines_modification_text(text):
+    assert set(read(save(FRAME.assign(modifications=text))).modifications) == {"2,Oxidation[M]"}
+
+
 def test_a_hit_listed_for_a_target_and_a_decoy_protein_is_a_target():
     rows = "".join(f"r.mgf\tindex={n}\t2\tK.AK.A\t{protein}\t1\n" for n in range(20, 50) for protein in ("XXX_P", "P"))
     assert read(save(SAMPLES["msgf"] + rows)).is_decoy.sum() == 1

@@ -94,8 +94,9 @@ def test_mzidentml_decoys_with_any_flag(load, flag):
 
 
 def test_mzidentml_ranks_from_zero_and_unnamed_modifications(load):
-    unnamed = '<Modification location="2" monoisotopicMassDelta="15.99"><cvParam accession="MS:1001460" name="unknown modification"/></Modification>'
-    misnamed = '<Modification location="0" monoisotopicMassDelta="42.01057"><cvParam accession="UNIMOD:37" name="Trimethyl"/></Modification>'
+    form = '<Modification location="{}" monoisotopicMassDelta="{}"><cvParam accession="{}" name="{}"/></Modification>'
+    unnamed = form.format(2, 15.99, "MS:1001460", "unknown modification")
+    misnamed = form.format(0, 42.01057, "UNIMOD:37", "Trimethyl")
     hits = [
         {"spectrum": "a", "peptide": "AMK", "rank": 0, "score": 9, "modification": unnamed},
         {"spectrum": "a", "protein": "D", "flag": "true", "rank": 1, "score": 2},
