@@ -131,7 +131,7 @@ def _setting(default: Any, parse: _Parser) -> Any:
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/usage.md describes each field, under its command-line name."""
+    """`gcpsm filter --help` describes each field, under its command-line name."""
 
     fdr: float = _setting(0.01, rate)
     group_by: tuple[str, ...] = _setting(("modification",), _texts)

@@ -12,6 +12,7 @@ from gcpsm.batch.running import Done
 _FEWEST_FOR_OUTLIERS = 4
 _OUTLIER_Z = 3.5
 _GROUPS_SHOWN = 20
+_RULE_WORDS = {"min_accepted": "accepted", "min_id_rate": "identification rate", "max_decoy_balance": "decoy balance"}
 _FIGURES = ("accepted", "spectra", "targets", "decoys", "id_rate", "decoy_balance")
 
 
@@ -75,8 +76,8 @@ def judge(finished: Sequence[Done], rules: dict[str, Any]) -> Plate:
 
 def _broken_rules(figures: dict[str, Any], rules: dict[str, Any]) -> Iterator[str]:
     values: list[tuple[str, str, Any, float]] = [
-        (rule, rule[4:], figures[rule[4:]], rules[rule])
-        for rule in ("min_accepted", "min_id_rate", "max_decoy_balance")
+        (rule, what, figures[rule[4:]], rules[rule])
+        for rule, what in _RULE_WORDS.items()
         if rule in rules
     ]
     for rule in ("min_share", "max_share"):
@@ -86,7 +87,9 @@ def _broken_rules(figures: dict[str, Any], rules: dict[str, Any]) -> Iterator[st
             values.append((rule, f"share of {name}", share, limit))
     for rule, what, value, limit in values:
         if value is not None and (value < limit if rule.startswith("min") else value > limit):
-            yield f"{what} {value:.4g} is {'under' if rule.startswith('min') else 'over'} {limit:g}"
+            form = "{:.1%}" if rule.endswith(("rate", "share")) else "{:,.7g}"
+            side = "under" if rule.startswith("min") else "over"
+            yield f"{what} {form.format(round(value, 3))} is {side} {form.format(limit)}"
 
 
 def _holds(group: str, name: str) -> bool:
@@ -104,8 +107,8 @@ def _outliers(good: dict[str, dict[str, Any]], groups: list[str], limit: float) 
     counting_noise = 2 / math.sqrt(median(good[name]["decoys"] for name in balances)) if balances else 0
     measures = [
         ("spectra", {name: math.log(figures["spectra"]) for name, figures in good.items()}, 0.1),
-        ("id_rate", {name: figures["id_rate"] for name, figures in good.items()}, 0.025),
-        ("decoy_balance", balances, max(0.08, counting_noise)),
+        ("identification rate", {name: figures["id_rate"] for name, figures in good.items()}, 0.025),
+        ("decoy balance", balances, max(0.08, counting_noise)),
         *(
             (f"share of {group}", {name: x["shares"].get(group, 0.0) for name, x in with_ids.items()}, 0.02)
             for group in groups

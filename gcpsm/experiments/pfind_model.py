@@ -14,8 +14,7 @@ from gcpsm.modifications.vocabularies import N_TERM
 from gcpsm.stats.arrays import BoolArray, FloatArray, IntArray
 from gcpsm.writers.staging import Staging
 
-# The paper shows twelve modified groups but gives spectra for ten. The other two are named here, and hold no right
-# match.
+# The paper shows twelve modified groups but gives spectra for ten. The two that are added hold no right match.
 MODIFIED = (*KINDS, Kind("Phospho", "Y", 0), Kind("Acetyl", "K", 0))
 UNMODIFIED = len(MODIFIED)
 _HEADER = (
