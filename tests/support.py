@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from hypothesis import strategies as st
 
 import gcpsm
 from gcpsm.cli import main
@@ -19,6 +20,18 @@ ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "testdata" / "example.spectra"
 PEPXML, MZID = (ROOT / "testdata" / name for name in ("search.pep.xml.gz", "search.mzid.gz"))
 PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+EDITS = st.tuples(
+    st.integers(0, 2400),
+    st.integers(0, 9),
+    st.sampled_from([b"", b"\t", b"\n", b"\r", b'"', b"-", b"9", b"\xff", b"<", b",", b"[", b"nan", b"1e999"]),
+)
+
+
+def mutated(text, edits):
+    data = text.encode()
+    for place, length, inserted in edits:
+        data = data[: place % len(data)] + inserted + data[place % len(data) + length :]
+    return data
 
 
 def unavailable(what):

@@ -76,9 +76,7 @@ def judge(finished: Sequence[Done], rules: dict[str, Any]) -> Plate:
 
 def _broken_rules(figures: dict[str, Any], rules: dict[str, Any]) -> Iterator[str]:
     values: list[tuple[str, str, Any, float]] = [
-        (rule, what, figures[rule[4:]], rules[rule])
-        for rule, what in _RULE_WORDS.items()
-        if rule in rules
+        (rule, what, figures[rule[4:]], rules[rule]) for rule, what in _RULE_WORDS.items() if rule in rules
     ]
     for rule in ("min_share", "max_share"):
         for name, limit in rules.get(rule, {}).items():

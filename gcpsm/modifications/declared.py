@@ -47,7 +47,7 @@ class Search:
         self._always = [x for x in self._named if x.declared.is_fixed and not x.declared.protein_only]
         self._sums: dict[tuple[float, float, str, tuple[str, ...], bool], list[_Named] | None] = {}
         variable = {x.kind for x in self._named if not x.declared.is_fixed}
-        self.declares_any = bool(self._named)
+        self.declares_any, self.has_fixed = bool(self._named), bool(self._always)
         self.fixed = fixed.join(x.kind for x in self._named if x.declared.is_fixed and x.kind not in variable)
 
     def describe(

@@ -43,6 +43,7 @@ _ALIASES = {
 _SLACK = 0.002
 
 
+@lru_cache(maxsize=2**12)
 def tolerance(printed: float) -> float:
     """One unit in the last printed digit, since some engines cut where others round."""
     digits = f"{printed:.4f}".rstrip("0").partition(".")[2]

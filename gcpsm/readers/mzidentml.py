@@ -1,80 +1,33 @@
 """mzIdentML 1.0 to 1.3. One hypothesis is one spectrum of one SpectraData, over all lists."""
 
 import math
-import sys
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections import Counter
 from functools import partial
-from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.columns import to_numpy
+from gcpsm.columns import Column, as_text, constant, distinct, first_true, from_codes, map_distinct, to_numpy, whole
 from gcpsm.modifications import fixed
-from gcpsm.modifications.declared import Declared, Search
-from gcpsm.modifications.naming import canonical_name, from_label, mass_of, name_of_shift, tolerance
+from gcpsm.modifications.declared import Search
+from gcpsm.modifications.naming import from_label, name_of_shift, tolerance
 from gcpsm.modifications.notation import Modification
-from gcpsm.modifications.vocabularies import C_TERM, N_TERM, psi_mod_mass
-from gcpsm.readers import scores, xml_reference
+from gcpsm.readers import mzid_records, scores, xml_reference
 from gcpsm.readers.assembly import Fields, assemble, run_names
 from gcpsm.readers.files import Reading
-from gcpsm.readers.xml_hits import Batch, Piece, bad_record, best_hits, filled_columns, gather, number, read_either_way
-from gcpsm.readers.xml_records import MzidItem, MzidPeptide, is_modification_term, is_true, mzid_item, mzid_peptide
+from gcpsm.readers.mzid_protocol import Protocol, protocol_of
+from gcpsm.readers.mzid_records import Records
+from gcpsm.readers.xml_hits import Piece, bad_record, best_hits, filled_columns, gather, read_either_way
 from gcpsm.readers.xml_stream import Element, Plan, Unsure, fast_batches, local_name, reference_batches
+from gcpsm.table import NO_HIT, OUTSCORED, Score, stack
 
 _SECTIONS = {
     "SequenceCollection": ("DBSequence", "Peptide", "PeptideEvidence"),
     "SpectrumIdentificationList": ("SpectrumIdentificationResult",),
     "ProteinDetectionList": ("ProteinAmbiguityGroup",),
 }
-_TERMINI = {
-    "MS:1001189": (N_TERM, False),
-    "MS:1001190": (C_TERM, False),
-    "MS:1002057": (N_TERM, True),
-    "MS:1002058": (C_TERM, True),
-}
 _UNLISTED = "(unlisted)"
-_RESULT_TERMS = ("MS:1000796", "MS:1001115")  # spectrum title, scan number(s)
-_SCHEMA = pa.schema(
-    [
-        *((name, pa.string()) for name in ("run", "spectrum", "peptide", "modifications", "fixed", "proteins")),
-        *((name, pa.string()) for name in ("spectrum_title", "scan")),
-        *((name, pa.int32()) for name in ("charge", "rank")),
-        *((name, pa.float64()) for name in ("mass_shift", "precursor_mz")),
-        ("is_decoy", pa.bool_()),
-    ]
-)
-
-
-@dataclass(frozen=True)
-class _List:
-    """What the results of one SpectrumIdentificationList need from the rest of the file."""
-
-    runs: dict[str, str]
-    search: Search
-    engine: str
-
-
-@dataclass
-class _Sequences:
-    accessions: dict[str, str] = field(default_factory=dict)
-    peptides: dict[str, MzidPeptide] = field(default_factory=dict)
-    evidence: dict[str, tuple[str, bool, str]] = field(default_factory=dict)
-
-
-class _Result(NamedTuple):
-    data: str
-    spectrum: str
-    terms: tuple[str | None, ...]
-    items: list[MzidItem]
-
-
-class _Results(NamedTuple):
-    within: _List
-    results: list[_Result]
-    accessions: dict[str, str]
-    """Of the first result's parameters, by name."""
 
 
 def read(reading: Reading) -> pa.Table:
@@ -108,113 +61,147 @@ def read(reading: Reading) -> pa.Table:
     return assemble(source, reading.settings, fields, values[source.score.name], [*values.items(), *others])
 
 
-def _read_pieces(reading: Reading, fast: bool) -> tuple[list[_List], list[Piece]]:
-    lists: dict[Element, _List] = {}
+def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Piece]]:
+    protocols: dict[Element, Protocol] = {}
 
-    def context(holder: Element) -> _List | None:
+    def context(holder: Element) -> Protocol | None:
         if fast and holder.getroottree().getroot().get("version", "").startswith("1.0"):
             raise Unsure
-        if local_name(holder) == "SpectrumIdentificationList" and holder not in lists:
-            lists[holder] = _list_of(holder)
-        return lists.get(holder)
+        if local_name(holder) == "SpectrumIdentificationList" and holder not in protocols:
+            protocols[holder] = protocol_of(holder)
+        return protocols.get(holder)
 
-    converters = (mzid_peptide, mzid_item) if fast else xml_reference.mzid_converters()
-    sequences, pieces = _Sequences(), []
-    for batch in (fast_batches if fast else reference_batches)(
-        reading, Plan(_SECTIONS, context, partial(_convert, *converters))
-    ):
-        if isinstance(batch, _Sequences):
-            sequences.accessions |= batch.accessions
-            sequences.peptides |= batch.peptides
-            sequences.evidence |= batch.evidence
-            continue
-        if not reading.source.scores and any(result.items for result in batch.results):
-            offered = {name: scores.describe(name, accession) for name, accession in batch.accessions.items()}
+    plan: Plan[Protocol | None, tuple[Protocol | None, Records]] = Plan(
+        _SECTIONS,
+        context,
+        lambda protocol, records: (protocol, xml_reference.mzid_tables(records)),
+        scan=lambda protocol, piece: (protocol, mzid_records.scan(piece)),
+    )
+    sequences: list[tuple[pa.Table, ...]] = []
+    kept: dict[Protocol, list[Piece]] = {}
+    for protocol, records in (fast_batches if fast else reference_batches)(reading, plan):
+        sequences.append((records.proteins, records.peptides, records.evidence))
+        if not reading.source.scores and len(records.items):
+            offered = {name: scores.describe(name, accession) for name, accession in records.accessions.items()}
             scores.choose(reading.source, reading.settings, offered)
-        pieces.append(_resolve(reading, batch, sequences))
-    return list(lists.values()), pieces
+        if protocol:
+            kept.setdefault(protocol, []).append(_best_items(records, reading.source.score))
+    proteins, peptides, evidence = (
+        pa.concat_tables([schema.empty_table(), *(tables[index] for tables in sequences)]).combine_chunks()
+        for index, schema in enumerate((mzid_records.PROTEINS, mzid_records.PEPTIDES, mzid_records.EVIDENCE))
+    )
+    return list(protocols.values()), [
+        Piece(
+            _resolve(stack([piece.table for piece in pieces]), protocol, proteins, peptides, evidence),
+            sum((piece.counts for piece in pieces), Counter()),
+        )
+        for protocol, pieces in kept.items()
+    ]
 
 
-def _convert(
-    peptide_of: Callable[[Element], MzidPeptide],
-    item_of: Callable[[Element], MzidItem],
-    within: _List | None,
-    records: list[Element],
-) -> _Sequences | _Results:
-    found, results = _Sequences(), []
-    accessions: dict[str, str] = {}
-    for record in records:
-        tag, get = record.tag, record.get
+def _best_items(records: Records, score: Score) -> Piece:
+    items, sizes, name = records.items, records.sizes, f"score:{score.name}"
+    values = to_numpy(items[name]) if name in items.column_names else np.full(len(items), np.nan)
+    keep = (np.repeat(sizes, sizes) == 1) & ~np.isnan(values)
+    if not keep.all():
+        listed, ranks, starts = values.tolist(), items["rank"].to_pylist(), np.cumsum(sizes) - sizes
+        for start, size in zip(starts.tolist(), sizes.tolist(), strict=True):
+            try:
+                if size and not keep[start]:
+                    rows = range(start, start + size)
+                    keep[best_hits(rows, listed[start : start + size], ranks.__getitem__, score)] = True
+            except ValueError as error:
+                raise _bad_spectrum(items, start, error) from error
+    counts = Counter({OUTSCORED: int(np.count_nonzero(~keep)), NO_HIT: int(np.count_nonzero(sizes == 0))})
+    return Piece(items.filter(keep), counts)
+
+
+def _resolve(
+    items: pa.Table, protocol: Protocol, proteins: pa.Table, peptides: pa.Table, evidence: pa.Table
+) -> pa.Table:
+    """The items with their references followed."""
+
+    def look_up(references: Column, records: pa.Table, referrers: Column) -> Column:
+        rows = pc.index_in(references, records["id"])
+        if (lost := first_true(rows.is_null())) is not None:
+            cause = f"it refers to {references[lost].as_py()!r}, which the SequenceCollection does not hold"
+            raise _bad_spectrum(items, int(referrers[lost]), ValueError(cause))
+        return rows
+
+    references = whole(items["evidence"])
+    owners = to_numpy(pc.list_parent_indices(references))
+    found = evidence.take(look_up(references.flatten(), evidence, owners))
+    listed, decoys = (np.bincount(x, minlength=len(items)) for x in (owners, owners[to_numpy(found["is_decoy"])]))
+    firsts = np.cumsum(listed) - listed
+    by_evidence = found["peptide"].take(pa.array(firsts, mask=listed == 0))
+    named = as_text(pc.if_else(pc.equal(as_text(items["peptide"]), ""), by_evidence, items["peptide"]))
+    used, places = np.unique(to_numpy(look_up(named, peptides, range(len(items)))), return_inverse=True)
+    try:
+        sequences, modifications = _describe_all(peptides.take(used), protocol.search)
+    except _BadPeptide as error:
+        raise _bad_spectrum(items, int(np.argmax(places == error.row)), error) from None
+    shifts = to_numpy(items["precursor_mz"]) - to_numpy(items["calculated_mz"])
+    charges = to_numpy(items["charge"].fill_null(0))
+    resolved = {
+        "run": map_distinct(lambda data: protocol.runs.get(data) or protocol.runs.get("") or data, items["data"]),
+        "peptide": sequences.take(places),
+        "modifications": modifications.take(places),
+        "fixed": constant(protocol.search.fixed, len(items)),
+        "proteins": _accessions(found["protein"], owners, len(items), proteins),
+        "is_decoy": pa.array((listed > 0) & (decoys == listed)),
+        "mass_shift": pa.array(np.round(shifts * np.where(charges, charges, 1), 6), from_pandas=True),
+        "precursor_mz": pa.array(to_numpy(items["precursor_mz"]), from_pandas=True),
+    }
+    return pa.table({name: items[name] for name in items.column_names if name != "evidence"} | resolved)
+
+
+def _bad_spectrum(items: pa.Table, row: int, error: Exception) -> Exception:
+    return bad_record("spectrum", {"": items["spectrum"][row].as_py()}, "", error)
+
+
+def _accessions(references: Column, owners: Column, count: int, proteins: pa.Table) -> Column:
+    """Each owner's distinct accessions, joined."""
+    first_words = pc.replace_substring_regex(pc.utf8_trim_whitespace(proteins["accession"]), r"(?s) .*", "")
+    names = whole(first_words.take(pc.index_in(references, proteins["id"])).fill_null(_UNLISTED))
+    codes = to_numpy(names.dictionary_encode().indices)
+    rows = np.sort(np.unique(owners.astype(np.int64) << 32 | codes, return_index=True)[1])
+    offsets = np.searchsorted(owners[rows], np.arange(count + 1)).astype(np.int32)
+    return pc.binary_join(pa.ListArray.from_arrays(offsets, names.take(rows)), ";")
+
+
+class _BadPeptide(ValueError):
+    def __init__(self, cause: ValueError, row: int) -> None:
+        super().__init__(str(cause))
+        self.row = row
+
+
+def _describe_all(peptides: pa.Table, search: Search) -> tuple[Column, Column]:
+    """The peptides' sequences, after any substitution, and their modifications as text."""
+    sequences, texts = peptides["sequence"].to_pylist(), [""] * len(peptides)
+    for row, location, residue in _flat(peptides["substitutions"]):
+        if 0 < (at := location or 0) <= len(sequences[row]):
+            sequences[row] = sequences[row][: at - 1] + residue[:1] + sequences[row][at:]
+    listed: dict[int, list[tuple[int | None, float | None, str]]] = {}
+    for row, location, delta, label in _flat(peptides["modifications"]):
+        listed.setdefault(row, []).append((location, delta, label))
+    for row in range(len(peptides)) if search.has_fixed else listed:
         try:
-            if tag.endswith("PeptideEvidence"):
-                protein = get("dBSequence_ref") or get("DBSequence_Ref") or get("DBSequence_ref") or ""
-                found.evidence[record.attrib["id"]] = (
-                    sys.intern(protein),
-                    is_true(get("isDecoy")),
-                    get("peptide_ref", ""),
-                )
-            elif tag.endswith("Peptide"):
-                found.peptides[record.attrib["id"]] = peptide_of(record)
-            elif tag.endswith("DBSequence"):
-                found.accessions[record.attrib["id"]] = record.attrib["accession"].strip().partition(" ")[0]
-            elif tag.endswith("SpectrumIdentificationResult"):
-                items, terms = [], {}
-                for part in record:
-                    if part.tag.endswith("SpectrumIdentificationItem"):
-                        items.append(item_of(part))
-                        if not accessions:
-                            valued = (
-                                x for x in part if not math.isnan(number(x.get("value"))) or x.get("value") == "NaN"
-                            )
-                            accessions = {x.get("name", ""): x.get("accession", "") for x in valued} or {"": ""}
-                    else:
-                        terms[part.get("accession")] = part.get("value")
-                data = get("spectraData_ref") or get("SpectraData_ref") or ""
-                results.append(_Result(data, record.attrib["spectrumID"], tuple(map(terms.get, _RESULT_TERMS)), items))
-        except (KeyError, ValueError) as error:
-            raise bad_record(local_name(record), record, "id", error) from None
-    return _Results(within, results, accessions) if within else found
-
-
-def _resolve(reading: Reading, found: _Results, sequences: _Sequences) -> Piece:
-    batch, score, search = Batch(), reading.source.score, found.within.search
-    for result in found.results:
-        items = result.items
-        try:
-            best = items and best_hits(
-                items, [x.scores.get(score.name, math.nan) for x in items], lambda x: x.rank, score
-            )
-            batch.count(len(items), len(best))
-            for item in best:
-                evidence = [_look_up(sequences.evidence, x) if isinstance(x, str) else (*x, "") for x in item.evidence]
-                peptide = _look_up(sequences.peptides, item.peptide or (evidence[0][2] if evidence else ""))
-                proteins = dict.fromkeys([sequences.accessions.get(protein, _UNLISTED) for protein, _, _ in evidence])
-                shift = round((item.observed_mz - item.calculated_mz) * (item.charge or 1), 6)
-                batch.scores.append(item.scores)
-                batch.rows.append((
-                    found.within.runs.get(result.data) or found.within.runs.get("", result.data), result.spectrum,
-                    *_describe(peptide, search), search.fixed, ";".join(proteins), *result.terms,
-                    item.charge, item.rank, shift, item.observed_mz,
-                    bool(evidence) and all(is_decoy for _, is_decoy, _ in evidence),
-                ))  # fmt: skip
+            texts[row] = _describe(sequences[row], listed.get(row, []), search)
         except ValueError as error:
-            raise bad_record("spectrum", {"": result.spectrum}, "", error) from error
-    return batch.finish(_SCHEMA)
+            raise _BadPeptide(error, row) from None
+    return pa.array(sequences, pa.string()), from_codes(*distinct(pa.array(texts, pa.string())))
 
 
-def _look_up(records: dict[str, Any], reference: str) -> Any:
-    if reference not in records:
-        raise ValueError(f"it refers to {reference!r}, which the SequenceCollection does not hold")
-    return records[reference]
+def _flat(lists: Column) -> Column:
+    """(row, field, field...) for each struct in a column of lists."""
+    columns = [pc.list_parent_indices(whole(lists)), *whole(lists).flatten().flatten()]
+    return zip(*(column.to_pylist() for column in columns), strict=True)
 
 
-def _describe(peptide: MzidPeptide, search: Search) -> tuple[str, str]:
-    sequence, masses, named = peptide.sequence, [], []
-    for at, residue in peptide.substitutions:
-        if 0 < at <= len(sequence):
-            sequence = sequence[: at - 1] + residue[:1] + sequence[at:]
-    for location, delta, labels in peptide.modifications:
-        label = labels[0] if labels else ""
+def _describe(sequence: str, listed: list[tuple[int | None, float | None, str]], search: Search) -> str:
+    masses, named = [], []
+    for location, given, label in listed:
+        delta = math.nan if given is None else given
         if abs(delta) < 1e6 and (delta or not label):
             if location is None:
                 named.append(Modification(None, name_of_shift(delta, tolerance(delta)), ""))
@@ -222,49 +209,4 @@ def _describe(peptide: MzidPeptide, search: Search) -> tuple[str, str]:
                 masses.append((location, delta, tolerance(delta), label))
         else:
             named += from_label(sequence, location, label or "Unknown")
-    return sequence, search.describe(sequence, masses, named)
-
-
-def _list_of(holder: Element) -> _List:
-    root = holder.getroottree().getroot()
-    runs = {x.get("id"): x.get("location") or x.get("name") or x.get("id") for x in root.iter("{*}SpectraData")}
-    if len(set(runs.values())) < len(runs):
-        runs = {key: f"{location}#{key}" for key, location in runs.items()}
-    if len(runs) == 1:
-        runs[""] = next(iter(runs.values()))  # Comet refers to its one SpectraData by a wrong id.
-    links = [{key.lower(): value for key, value in x.items()} for x in root.iter("{*}SpectrumIdentification")]
-    wanted = {
-        x.get("spectrumidentificationprotocol_ref")
-        for x in links
-        if x.get("spectrumidentificationlist_ref") == holder.get("id")
-    }
-    protocols = list(root.iter("{*}SpectrumIdentificationProtocol"))
-    protocols = [protocol for protocol in protocols if protocol.get("id") in wanted] or protocols
-    used = {x.get("analysisSoftware_ref") or x.get("AnalysisSoftware_ref") for x in protocols}
-    software = [x for x in root.iter("{*}AnalysisSoftware") if x.get("id") in used] or list(
-        root.iter("{*}AnalysisSoftware")
-    )
-    names = [
-        next((p.get("name") for p in x.iterfind("{*}SoftwareName/*")), None) or x.get("name") or x.get("id")
-        for x in software[:1]
-    ]
-    declared = [item for protocol in protocols for x in protocol.iter("{*}SearchModification") for item in _declared(x)]
-    return _List(runs, Search(declared), next(filter(None, names), "unknown"))
-
-
-def _declared(element: Element) -> list[Declared]:
-    # Version 1.0 keeps the mass and the residues one level down.
-    attributes = {key: value for part in (element, *element.iterfind("{*}ModParam")) for key, value in part.items()}
-    accessions = [param.get("accession", "") for param in element.iter("{*}cvParam")]
-    label = next(filter(is_modification_term, accessions), "")
-    delta = number(attributes.get("massDelta"))
-    if not 0 < abs(delta) < 1e6:
-        delta = (psi_mod_mass(label) if label.startswith("MOD:") else mass_of(canonical_name(label))) or 0.0
-    terminus, protein_only = next((_TERMINI[x] for x in accessions if x in _TERMINI), ("", False))
-    is_fixed, declared = is_true(attributes.get("fixedMod")), []
-    for word in attributes.get("residues", "").split() or ["."]:
-        end = {"n-term": N_TERM, "c-term": C_TERM}.get(word.lower())
-        for residue in "." if end else word:
-            if residue != "." or end or terminus:
-                declared.append(Declared(delta, residue.strip("."), end or terminus, is_fixed, protein_only, label))
-    return declared
+    return search.describe(sequence, masses, named)

@@ -20,6 +20,7 @@ from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 from gcpsm.readers import scores, xml_reference
 from gcpsm.readers.assembly import Fields, assemble, run_names
 from gcpsm.readers.files import Reading
+from gcpsm.readers.pepxml_records import PepxmlHit, pepxml_hit
 from gcpsm.readers.pepxml_thinning import THINNED, thin
 from gcpsm.readers.xml_hits import (
     Batch,
@@ -32,7 +33,6 @@ from gcpsm.readers.xml_hits import (
     read_either_way,
     whole_number,
 )
-from gcpsm.readers.xml_records import PepxmlHit, pepxml_hit
 from gcpsm.readers.xml_stream import BadRecord, Element, Plan, fast_batches, local_name, reference_batches
 from gcpsm.table import OUTSCORED, Score
 

@@ -30,10 +30,7 @@ class _UnscoredRecord(BadRecord):
 
 
 def read_either_way(reading: Reading, read: Callable[[bool], _Result]) -> _Result:
-    """`read(True)` is the fast way, and `read(False)` the reference way.
-
-    Either chooses the score, if none is chosen.
-    """
+    """`read(True)` is the fast way, and `read(False)` the reference way. Either chooses the score, if none is set."""
     source = reading.source
     try:
         if reading.settings.reader == "fast":

@@ -3,11 +3,16 @@
 import io
 from collections import defaultdict
 from collections.abc import Callable
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
-from gcpsm.readers.xml_hits import number, whole_number
-from gcpsm.readers.xml_records import MzidItem, MzidModification, MzidPeptide, PepxmlHit, is_modification_term, is_true
+import numpy as np
+
+from gcpsm.readers import mzid_records
+from gcpsm.readers.mzid_records import Records, is_modification_term, is_numeric, is_true
+from gcpsm.readers.pepxml_records import PepxmlHit
+from gcpsm.readers.xml_hits import Batch, bad_record, number, whole_number
 from gcpsm.readers.xml_stream import Element, local_name
 
 _Info = dict[Any, Any]
@@ -59,48 +64,89 @@ def pepxml_hits() -> Callable[[Element], list[PepxmlHit]]:
     return lambda query: [hit_of(hit) for hit in query.iter("{*}search_hit")]
 
 
-def mzid_converters() -> tuple[Callable[[Element], MzidPeptide], Callable[[Element], MzidItem]]:
+@cache
+def _mzid_converter() -> Callable[[Element], _Info]:
     from pyteomics.mzid import MzIdentML
 
     # pyteomics wants a vocabulary only to type values, and would download one. This one also takes unknown terms.
     vocabulary: Any = defaultdict(lambda: SimpleNamespace(relationship=(), name=""))
-    convert = _converter(MzIdentML, '<MzIdentML version="1.2.0"/>', retrieve_refs=False, cv=vocabulary)
+    return _converter(MzIdentML, '<MzIdentML version="1.2.0"/>', retrieve_refs=False, cv=vocabulary)
 
-    def modification_of(info: _Info) -> MzidModification:
-        accessions = (getattr(term, "accession", None) or "" for term in (info.get("name"), *info))
-        labels = tuple(filter(is_modification_term, accessions))
-        return MzidModification(whole_number(info.get("location")), number(info.get("monoisotopicMassDelta")), labels)
 
-    def peptide_of(element: Element) -> MzidPeptide:
-        info = convert(element)
-        sequence = info.get("PeptideSequence", info.get("peptideSequence"))
-        return MzidPeptide(
-            sequence if isinstance(sequence, str) else "",
-            tuple(map(modification_of, _listed(info.get("Modification")))),
-            tuple(
-                (int(x.get("location", 0)), x["replacementResidue"])
-                for x in _listed(info.get("SubstitutionModification"))
-            ),
-        )
+def mzid_tables(records: list[Element]) -> Records:
+    proteins, peptides, evidence, items = Batch(), Batch(), Batch(), Batch()
+    sizes: list[int] = []
+    accessions: dict[str, str] = {}
+    for record in records:
+        kind, given = local_name(record), record.attrib
+        try:
+            if kind == "DBSequence":
+                proteins.rows.append((given["id"], given["accession"]))
+            elif kind == "Peptide":
+                peptides.rows.append((given["id"], *_peptide(_mzid_converter()(record))))
+            elif kind == "PeptideEvidence":
+                protein = _any_of(given, mzid_records.PROTEIN_REFERENCE)
+                evidence.rows.append((given["id"], protein, is_true(given.get("isDecoy")), given.get("peptide_ref")))
+            elif kind == "SpectrumIdentificationResult":
+                own = record.findall("{*}SpectrumIdentificationItem")
+                if own and not any(sizes):
+                    accessions = {
+                        x.get("name", ""): x.get("accession", "") for x in own[0] if is_numeric(x.get("value"))
+                    }
+                sizes.append(len(own))
+                terms = {x.get("accession"): x.get("value") for x in reversed(record.findall("{*}cvParam"))}
+                shared = _any_of(given, mzid_records.DATA_REFERENCE), given["spectrumID"]
+                for item in map(_mzid_converter(), own):
+                    row = _item(item, evidence)
+                    items.rows.append((*shared, *map(terms.get, mzid_records.RESULT_TERMS.values()), *row))
+                    items.scores.append(_scores(item))
+        except (KeyError, ValueError) as error:
+            raise bad_record(kind, record, "id", error) from None
+    return Records(
+        proteins.finish(mzid_records.PROTEINS).table,
+        peptides.finish(mzid_records.PEPTIDES).table,
+        evidence.finish(mzid_records.EVIDENCE).table,
+        items.finish(mzid_records.ITEMS).table,
+        np.array(sizes, np.int64),
+        accessions,
+    )
 
-    def item_of(element: Element) -> MzidItem:
-        info = convert(element)
-        evidence = [reference["peptideEvidence_ref"] for reference in _listed(info.get("PeptideEvidenceRef"))]
-        evidence += [
-            (x.get("DBSequence_Ref", ""), is_true(x.get("isDecoy"))) for x in _listed(info.get("PeptideEvidence"))
-        ]
-        return MzidItem(
-            whole_number(info.get("rank")),
-            whole_number(info.get("chargeState")),
-            info.get("peptide_ref", info.get("Peptide_ref")),
-            evidence,
-            number(info.get("experimentalMassToCharge")),
-            number(info.get("calculatedMassToCharge")),
-            {
-                str(name): number(_listed(value)[0])
-                for name, value in info.items()
-                if hasattr(name, "accession") and value != []
-            },
-        )
 
-    return peptide_of, item_of
+def _any_of(given: _Info, spellings: tuple[str, ...]) -> Any:
+    return next(filter(None, map(given.get, spellings)), None)
+
+
+def _peptide(info: _Info) -> tuple[Any, ...]:
+    def modification(given: _Info) -> tuple[Any, ...]:
+        accessions = (getattr(term, "accession", None) or "" for term in (given.get("name"), *given))
+        label = next(filter(is_modification_term, accessions), "")
+        return whole_number(given.get("location")), number(given.get("monoisotopicMassDelta")), label
+
+    sequence = info.get("PeptideSequence", info.get("peptideSequence"))
+    replaced = _listed(info.get("SubstitutionModification"))
+    return (
+        sequence if isinstance(sequence, str) else "",
+        [modification(given) for given in _listed(info.get("Modification"))],
+        [(whole_number(given.get("location")), given["replacementResidue"]) for given in replaced],
+    )
+
+
+def _item(info: _Info, evidence: Batch) -> tuple[Any, ...]:
+    """Version 1.0 has the evidence inside the item. It is added to `evidence`, under an id made of its content."""
+    references = [reference["peptideEvidence_ref"] for reference in _listed(info.get("PeptideEvidenceRef"))]
+    for inside in _listed(info.get("PeptideEvidence")):
+        protein, is_decoy = _any_of(inside, mzid_records.PROTEIN_REFERENCE), is_true(inside.get("isDecoy"))
+        references.append(f"\0{protein} {is_decoy}")
+        evidence.rows.append((references[-1], protein, is_decoy, None))
+    return (
+        info.get("peptide_ref", info.get("Peptide_ref")),
+        references,
+        whole_number(info.get("rank")),
+        whole_number(info.get("chargeState")),
+        number(info.get("experimentalMassToCharge")),
+        number(info.get("calculatedMassToCharge")),
+    )
+
+
+def _scores(info: _Info) -> dict[str, float]:
+    return {str(key): number(_listed(x)[0]) for key, x in info.items() if hasattr(key, "accession") and x != []}

@@ -16,6 +16,7 @@ from lxml import etree
 
 from gcpsm import limits
 from gcpsm.errors import InputError
+from gcpsm.parallel import ordered_map
 from gcpsm.processes import process_map
 from gcpsm.readers import encodings
 from gcpsm.readers.files import Reading
@@ -58,6 +59,8 @@ class Plan(Generic[_Context, _Batch]):
     convert: Callable[[_Context, list[Element]], _Batch]
     thin: Callable[[bytes], bytes] = bytes
     """Takes out of a piece what `convert` would discard, before it is parsed."""
+    scan: Callable[[_Context, bytes], _Batch] | None = None
+    """Reads a piece without building its elements. The fast way then has no use for `convert`."""
 
 
 def local_name(element: Element) -> str:
@@ -67,17 +70,30 @@ def local_name(element: Element) -> str:
 def _parse(
     convert: Callable[[_Context, list[Element]], _Batch], thin: Callable[[bytes], bytes], job: tuple[_Context, bytes]
 ) -> _Batch:
-    context, data = job
+    return convert(job[0], list(_root_of(thin(job[1]))))
+
+
+def _scan(scan: Callable[[_Context, bytes], _Batch], job: tuple[_Context, bytes]) -> _Batch:
     try:
-        root = etree.fromstring(thin(data), etree.XMLParser(remove_blank_text=True, collect_ids=False, **_SAFE))
+        return scan(*job)
+    except Unsure:
+        # Written out again, the piece has no comments and only double quotes.
+        return scan(job[0], etree.tostring(_root_of(job[1]), encoding="utf-8"))
+
+
+def _root_of(piece: bytes) -> Element:
+    try:
+        return etree.fromstring(piece, etree.XMLParser(remove_blank_text=True, collect_ids=False, **_SAFE))
     except etree.XMLSyntaxError:
         raise _BadPiece from None
-    return convert(context, list(root))
 
 
 def fast_batches(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[_Batch]:
     parse, jobs, workers = partial(_parse, plan.convert, plan.thin), _cut(reading, plan), reading.settings.workers
     try:
+        if plan.scan:
+            yield from ordered_map(partial(_scan, plan.scan), jobs, workers)
+            return
         # A small file is over before helper processes would have started.
         first = list(islice(jobs, _FEW_PIECES))
         alone = workers == 1 or len(first) < _FEW_PIECES

@@ -61,5 +61,7 @@ def test_a_sample_sheet_rules_and_outliers():
     assert found.index[found.qc == "fail"].tolist() == ["../poor"]
     assert found.index[found.outlier].tolist() == ["s4", "../poor"]
     assert found.spectra["s4"] == 2 * found.spectra["s0"]
-    assert all(words in found.note["../poor"] for words in ("identification rate", "share of Oxidation", "unusually low"))
+    assert all(
+        words in found.note["../poor"] for words in ("identification rate", "share of Oxidation", "unusually low")
+    )
     assert Path("qc/plate_samples/_._poor.psms.tsv").exists()

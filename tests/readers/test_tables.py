@@ -8,7 +8,21 @@ from hypothesis import strategies as st
 import gcpsm
 from gcpsm import limits
 from gcpsm.readers import files
-from tests.support import EXAMPLE, competed, hit, mzid, pepxml, psms, query, read, refusal, save, summary
+from tests.support import (
+    EDITS,
+    EXAMPLE,
+    competed,
+    hit,
+    mutated,
+    mzid,
+    pepxml,
+    psms,
+    query,
+    read,
+    refusal,
+    save,
+    summary,
+)
 
 FRAME = psms({"": (20, 20, 0), "2,Oxidation[M]": (10, 10, 1)})
 CLEAN = FRAME.to_csv(sep="\t", index=False)
@@ -206,11 +220,6 @@ MUTABLE = [
         ]
     ),
 ]
-EDITS = st.tuples(
-    st.integers(0, 1600),
-    st.integers(0, 9),
-    st.sampled_from([b"", b"\t", b"\n", b"\r", b'"', b"-", b"9", b"\xff", b"<", b",", b"[", b"nan", b"1e999"]),
-)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -218,11 +227,8 @@ EDITS = st.tuples(
 @settings(max_examples=60)
 @given(edits=st.lists(EDITS, min_size=1, max_size=3))
 def test_a_mutated_file_gives_a_result_or_a_clean_error(sample, edits):
-    data = MUTABLE[sample].encode()
-    for place, length, text in edits:
-        data = data[: place % len(data)] + text + data[place % len(data) + length :]
     try:
-        result = gcpsm.filter(save(data))
+        result = gcpsm.filter(save(mutated(MUTABLE[sample], edits)))
     except gcpsm.InputError as error:
         assert "input.tsv" in str(error)
     else:

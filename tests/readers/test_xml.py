@@ -1,9 +1,13 @@
 import gzip
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from lxml import etree
 
+import gcpsm
 from gcpsm.readers import files, xml_stream
-from tests.support import MZID, PEPXML, competed, hit, mzid, pepxml, query, read, refusal, save, summary
+from tests.support import EDITS, MZID, PEPXML, competed, hit, mutated, mzid, pepxml, query, read, refusal, save, summary
 
 DECOY = query("decoy", hit(proteins=["DECOY_P"]))
 FIXED_CYSTEINE = '<aminoacid_modification aminoacid="C" massdiff="57.0215" mass="160.0307" variable="N"/>'
@@ -128,6 +132,57 @@ def test_mzidentml_ranks_from_zero_and_unnamed_modifications(load):
 def test_unusual_xml_is_read_the_same(change):
     text = pepxml([query("a", hit(expect=0.5), hit("WORSEK", rank=2)), DECOY])
     assert read(save(change(text))).equals(read(save(text)))
+
+
+PLAIN_MZID = mzid(
+    [
+        {"spectrum": "a&amp;b&#62;", "modification": '<Modification location="1" monoisotopicMassDelta="42.0106"/>'},
+        {"spectrum": "a&amp;b&#62;", "score": 0.5, "rank": 2},
+        {"spectrum": "é > 'c'", "protein": "D", "flag": "true", "score": " 1e-3"},
+        {"spectrum": "d", "modification": '<SubstitutionModification location="2" replacementResidue="W"/>'},
+    ]
+)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text,
+        lambda text: text.replace("<cvParam", '<!-- <cvParam name="any name" value="99"/> " --><cvParam'),
+        lambda text: text.replace('rank="1"', "rank = '1'"),
+        lambda text: text.replace("PEPTIDEK", "<![CDATA[PEPTIDEK]]>"),
+        lambda text: text.replace("PEPTIDEK", "\n PEPTIDEK\n"),
+        lambda text: text.replace("<PeptideSequence>", "<PeptideSequence >"),
+        lambda text: text.replace("a&amp;", "&#x61;&amp;"),
+        lambda text: text.replace('"D"/>', '"D"><Seq>AK\nAK</Seq></DBSequence>'),
+        lambda text: text.replace(
+            "<cvParam", '<Inner><cvParam name="any name" value="9"/></Inner><cvParam'
+        ),
+    ],
+)
+def test_unusual_mzidentml_is_read_the_same(change):
+    frame = read(save(change(PLAIN_MZID)))
+    assert frame.equals(read(save(PLAIN_MZID), reader="pyteomics"))
+    assert frame[["spectrum", "peptide", "score"]].values.tolist() == [
+        ["a&b>", "PEPTIDEK", 1],
+        ["é > 'c'", "PEPTIDEK", 0.001],
+        ["d", "PWPTIDEK", 1],
+    ]
+
+
+@settings(max_examples=300)
+@given(st.lists(EDITS, min_size=1, max_size=2))
+def test_both_readers_agree_on_damaged_mzidentml(edits):
+    def attempt(reader):
+        try:
+            return read("input.tsv", reader=reader)[["spectrum", "peptide", "proteins", "is_decoy", "score"]].to_csv()
+        except gcpsm.InputError:
+            return None
+
+    save(mutated(PLAIN_MZID, edits))
+    fast, reference = attempt("fast"), attempt("pyteomics")
+    # pyteomics also refuses bad values in fields that gcpsm has no use for.
+    assert fast == reference or (reference is None and etree.parse("input.tsv") is not None)
 
 
 @pytest.mark.parametrize("path", [PEPXML, MZID])

@@ -1,0 +1,71 @@
+"""What an mzIdentML file says of a search: its runs, its engine and its modifications."""
+
+from dataclasses import dataclass
+
+from gcpsm.modifications.declared import Declared, Search
+from gcpsm.modifications.naming import canonical_name, mass_of
+from gcpsm.modifications.vocabularies import C_TERM, N_TERM, psi_mod_mass
+from gcpsm.readers.mzid_records import is_modification_term, is_true
+from gcpsm.readers.xml_hits import number
+from gcpsm.readers.xml_stream import Element
+
+_TERMINI = {
+    "MS:1001189": (N_TERM, False),
+    "MS:1001190": (C_TERM, False),
+    "MS:1002057": (N_TERM, True),
+    "MS:1002058": (C_TERM, True),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Protocol:
+    """What the results of one SpectrumIdentificationList need from the rest of the file."""
+
+    runs: dict[str, str]
+    search: Search
+    engine: str
+
+
+def protocol_of(holder: Element) -> Protocol:
+    root = holder.getroottree().getroot()
+    runs = {x.get("id"): x.get("location") or x.get("name") or x.get("id") for x in root.iter("{*}SpectraData")}
+    if len(set(runs.values())) < len(runs):
+        runs = {key: f"{location}#{key}" for key, location in runs.items()}
+    if len(runs) == 1:
+        runs[""] = next(iter(runs.values()))  # Comet refers to its one SpectraData by a wrong id.
+    links = [{key.lower(): value for key, value in x.items()} for x in root.iter("{*}SpectrumIdentification")]
+    wanted = {
+        x.get("spectrumidentificationprotocol_ref")
+        for x in links
+        if x.get("spectrumidentificationlist_ref") == holder.get("id")
+    }
+    protocols = list(root.iter("{*}SpectrumIdentificationProtocol"))
+    protocols = [protocol for protocol in protocols if protocol.get("id") in wanted] or protocols
+    used = {x.get("analysisSoftware_ref") or x.get("AnalysisSoftware_ref") for x in protocols}
+    software = [x for x in root.iter("{*}AnalysisSoftware") if x.get("id") in used] or list(
+        root.iter("{*}AnalysisSoftware")
+    )
+    names = [
+        next((p.get("name") for p in x.iterfind("{*}SoftwareName/*")), None) or x.get("name") or x.get("id")
+        for x in software[:1]
+    ]
+    declared = [item for protocol in protocols for x in protocol.iter("{*}SearchModification") for item in _declared(x)]
+    return Protocol(runs, Search(declared), next(filter(None, names), "unknown"))
+
+
+def _declared(element: Element) -> list[Declared]:
+    # Version 1.0 keeps the mass and the residues one level down.
+    attributes = {key: value for part in (element, *element.iterfind("{*}ModParam")) for key, value in part.items()}
+    accessions = [param.get("accession", "") for param in element.iter("{*}cvParam")]
+    label = next(filter(is_modification_term, accessions), "")
+    delta = number(attributes.get("massDelta"))
+    if not 0 < abs(delta) < 1e6:
+        delta = (psi_mod_mass(label) if label.startswith("MOD:") else mass_of(canonical_name(label))) or 0.0
+    terminus, protein_only = next((_TERMINI[x] for x in accessions if x in _TERMINI), ("", False))
+    is_fixed, declared = is_true(attributes.get("fixedMod")), []
+    for word in attributes.get("residues", "").split() or ["."]:
+        end = {"n-term": N_TERM, "c-term": C_TERM}.get(word.lower())
+        for residue in "." if end else word:
+            if residue != "." or end or terminus:
+                declared.append(Declared(delta, residue.strip("."), end or terminus, is_fixed, protein_only, label))
+    return declared
