@@ -3,6 +3,7 @@
 import argparse
 import multiprocessing
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -84,7 +85,8 @@ class Bench:
         return path
 
     def gcpsm(self, *arguments, report=False, repeats=3):
-        flags = ["--quiet", "-o", self.folder / "out", "--report" if report else "--no-report"]
+        shutil.rmtree(self.folder / "out", ignore_errors=True)
+        flags = ["--quiet", "-o", self.folder / "out" / "run", "--report" if report else "--no-report"]
         return measure(sys.executable, "-m", "gcpsm", "filter", *arguments, *flags, repeats=repeats)
 
     def pepxml(self):

@@ -68,7 +68,9 @@ class Source:
             self.dropped[reason] += int(rows)
 
     def warn(self, message: str) -> None:
-        self.warnings.append(f"{self.name}: {message}")
+        """Once, though a file may be read twice."""
+        if (text := f"{self.name}: {message}") not in self.warnings:
+            self.warnings.append(text)
 
     def as_dict(self) -> dict[str, Any]:
         return {

@@ -55,6 +55,8 @@ def at_position(peptide: str, position: int, delta: float, within: float, label:
     if not peptide or not 0 <= position <= len(peptide) + 1:
         raise ValueError(f"position {position} lies outside the peptide {peptide!r}")
     index = min(max(position, 1), len(peptide))
+    if not "A" <= peptide[index - 1].upper() <= "Z":
+        raise ValueError(f"position {position} of the peptide {peptide!r} is not a residue")
     ends = "n" * (index == 1) + "c" * (index == len(peptide))
     if index != position:
         ends = "c" if position else "n"

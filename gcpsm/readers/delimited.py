@@ -19,6 +19,7 @@ from gcpsm.readers.files import Reading
 from gcpsm.stats.arrays import IntArray
 
 _UNIT_SEPARATOR = "\x1f"
+_NO_BREAK_SPACE = "\xa0".encode()
 
 
 @dataclass(frozen=True)
@@ -116,9 +117,19 @@ def _parse(layout: Layout, data: bytes) -> _Block:
     if (zero := data.find(b"\0")) >= 0:
         raise _BadLine(data.count(b"\n", 0, zero), "the line holds zero bytes, so the file is damaged.")
     data = layout.clean(data) if layout.clean else data
+    data = data.replace(_NO_BREAK_SPACE, b" ") if _NO_BREAK_SPACE[:1] in data else data
     quoted = b'"' in data
     block = _parse_even(layout, data, quoted) or (_parse_quoted if quoted else _parse_ragged)(layout, data)
+    if b" " in data:
+        block.columns[:] = map(_trimmed, block.columns)
     return _without_empty_rows(block)
+
+
+def _trimmed(column: Column) -> Column:
+    """A space before a peptide would shift every modification's site."""
+    offsets, data = string_buffers(column)
+    padded = len(data) and any(ord(" ") in data.take(at, mode="clip") for at in (offsets[:-1], offsets[1:] - 1))
+    return pc.ascii_trim(column, " ") if padded else column
 
 
 def _parse_even(layout: Layout, data: bytes, quoted: bool) -> _Block | None:
@@ -160,7 +171,7 @@ def _parse_ragged(layout: Layout, data: bytes) -> _Block:
     block = _parse_even(layout, text.tobytes(), quoted=False)
     if block is None:
         raise _BadLine(0, "the rows from here on cannot be split into columns.")
-    block.columns[-1] = pc.ascii_rtrim(block.columns[-1], joiner)
+    block.columns[-1] = pc.ascii_rtrim(block.columns[-1], joiner + " ")
     if layout.spill is None and (wide := first_true(pc.match_substring(block.columns[-1], joiner))) is not None:
         raise _too_wide(layout, wide)
     return block
@@ -193,7 +204,7 @@ def _check_width(layout: Layout, cells: list[str], line: int) -> None:
         raise _BadLine(
             line, f"the row has {len(cells)} fields and the header {count}. The file is truncated or damaged."
         )
-    if any(cells[count:]) and layout.spill is None:
+    if "".join(cells[count:]).strip() and layout.spill is None:
         raise _too_wide(layout, line)
 
 
@@ -203,8 +214,7 @@ def _too_wide(layout: Layout, line: int) -> _BadLine:
 
 
 def _without_empty_rows(block: _Block) -> _Block:
-    offsets, data = string_buffers(block.columns[0])
-    if np.all(np.diff(offsets) > 0) and not np.any(data[offsets[:-1]] == ord(" ")):
+    if np.all(np.diff(string_buffers(block.columns[0])[0])):
         return block
     filled = np.zeros(len(block.lines), bool)
     for column in block.columns:

@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 GUESSED = ("gb18030", "cp1252", "latin-1")
+GUESS_WARNING = "the text is not UTF-8, and was read as {}. Check any names with accents or in other scripts."
 
 
 def detect(data: bytes) -> str:

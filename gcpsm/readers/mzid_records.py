@@ -46,6 +46,16 @@ class Records(NamedTuple):
     """Of the first item's numeric parameters, by name."""
 
 
+NO_RECORDS = Records(
+    PROTEINS.empty_table(),
+    PEPTIDES.empty_table(),
+    EVIDENCE.empty_table(),
+    ITEMS.empty_table(),
+    np.zeros(0, np.int64),
+    {},
+)
+
+
 def is_true(value: object) -> bool:
     return str(value).strip().lower() in ("true", "1")
 
@@ -58,20 +68,22 @@ def is_numeric(value: str | None) -> bool:
     return value == "NaN" or number(value) == number(value)
 
 
-def scan(piece: bytes) -> Records:
+def scan(piece: bytes, of_results: bool) -> Records:
     """The records of one piece. Anything amiss raises `Unsure`, and the reference way then names the place."""
-    if b"<Seq>" in piece:
+    if not of_results:
+        # Nodes take no text. A protein's sequence is of no use, and a peptide's becomes an attribute.
         piece = re.sub(rb"<Seq>[^<\0]*</Seq>", b"", piece)
-    nodes = Nodes(piece.replace(b"<PeptideSequence>", b'<PeptideSequence _="').replace(b"</PeptideSequence>", b'"/>'))
+        piece = piece.replace(b"<PeptideSequence>", b'<PeptideSequence _="').replace(b"</PeptideSequence>", b'"/>')
+    nodes = Nodes(piece)
     proteins, peptides, evidence, results = (
         nodes.children(np.zeros(1, np.int32), tag)[0]
         for tag in ("DBSequence", "Peptide", "PeptideEvidence", "SpectrumIdentificationResult")
     )
     return Records(
-        _proteins(nodes, proteins) if len(proteins) else PROTEINS.empty_table(),
-        _peptides(nodes, peptides) if len(peptides) else PEPTIDES.empty_table(),
-        _evidence(nodes, evidence) if len(evidence) else EVIDENCE.empty_table(),
-        *(_items(nodes, results) if len(results) else (ITEMS.empty_table(), results, {})),
+        _proteins(nodes, proteins) if len(proteins) else NO_RECORDS.proteins,
+        _peptides(nodes, peptides) if len(peptides) else NO_RECORDS.peptides,
+        _evidence(nodes, evidence) if len(evidence) else NO_RECORDS.evidence,
+        *(_items(nodes, results) if len(results) else NO_RECORDS[3:]),
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.columns import Column, as_text, constant, distinct, first_true, from_codes, map_distinct, to_numpy, whole
+from gcpsm.columns import Column, as_text, constant, first_true, map_distinct, to_numpy, whole
 from gcpsm.modifications import fixed
 from gcpsm.modifications.declared import Search
 from gcpsm.modifications.naming import from_label, name_of_shift, tolerance
@@ -75,21 +75,18 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Pie
         _SECTIONS,
         context,
         lambda protocol, records: (protocol, xml_reference.mzid_tables(records)),
-        scan=lambda protocol, piece: (protocol, mzid_records.scan(piece)),
+        scan=lambda protocol, piece: (protocol, mzid_records.scan(piece, of_results=protocol is not None)),
     )
-    sequences: list[tuple[pa.Table, ...]] = []
+    sequences = [mzid_records.NO_RECORDS[:3]]
     kept: dict[Protocol, list[Piece]] = {}
     for protocol, records in (fast_batches if fast else reference_batches)(reading, plan):
-        sequences.append((records.proteins, records.peptides, records.evidence))
+        sequences.append(records[:3])
         if not reading.source.scores and len(records.items):
             offered = {name: scores.describe(name, accession) for name, accession in records.accessions.items()}
             scores.choose(reading.source, reading.settings, offered)
         if protocol:
             kept.setdefault(protocol, []).append(_best_items(records, reading.source.score))
-    proteins, peptides, evidence = (
-        pa.concat_tables([schema.empty_table(), *(tables[index] for tables in sequences)]).combine_chunks()
-        for index, schema in enumerate((mzid_records.PROTEINS, mzid_records.PEPTIDES, mzid_records.EVIDENCE))
-    )
+    proteins, peptides, evidence = (pa.concat_tables(x).combine_chunks() for x in zip(*sequences, strict=True))
     return list(protocols.values()), [
         Piece(
             _resolve(stack([piece.table for piece in pieces]), protocol, proteins, peptides, evidence),
@@ -189,7 +186,7 @@ def _describe_all(peptides: pa.Table, search: Search) -> tuple[Column, Column]:
             texts[row] = _describe(sequences[row], listed.get(row, []), search)
         except ValueError as error:
             raise _BadPeptide(error, row) from None
-    return pa.array(sequences, pa.string()), from_codes(*distinct(pa.array(texts, pa.string())))
+    return pa.array(sequences, pa.string()), pa.array(texts, pa.string())
 
 
 def _flat(lists: Column) -> Column:

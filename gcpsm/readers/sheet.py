@@ -1,5 +1,6 @@
 """A source table with checked access to its columns, in any letter case."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -103,7 +104,7 @@ class Sheet:
         codes, texts = distinct(self.column(*names, consume=True))
         values: list[int | None] = []
         for code, text in enumerate(texts):
-            digits = text.strip().removesuffix(".0").strip("+")
+            digits = re.sub(r"(\.0*)?([eE]\+?0+)?$", "", text.strip(), count=1).strip("+")
             if digits.removeprefix("-").isdecimal() and len(digits) < 6:
                 values.append(int(digits))
             elif digits in _MISSING or digits.lower() == "nan":
@@ -124,7 +125,7 @@ class Sheet:
         if column.type == pa.bool_() and not column.null_count and true_means_decoy is not None:
             return np.asarray(to_numpy(column) == true_means_decoy)
         codes, texts = distinct(column)
-        words = [text.strip().lower() for text in texts]
+        words = [text.strip().lower().replace("−", "-") for text in texts]
         meanings = {"decoy": True, "target": False, "d": True} | ({"": False} if blank_is_target else {})
         if true_means_decoy is not None:
             meanings |= dict.fromkeys(_TRUE, true_means_decoy) | dict.fromkeys(_FALSE, not true_means_decoy)
@@ -169,7 +170,9 @@ class Sheet:
                 parsed.append(parse(*texts))
             except ValueError as error:
                 row = first_true(codes == code) or 0
-                raise self.error(row, f"cannot read the modifications in {shorten(texts[-1])}: {error}.") from None
+                raise self.error(
+                    row, f"cannot read the modifications in {shorten(' '.join(texts))}: {error}."
+                ) from None
         return codes, parsed
 
     def drop(self, mask: Column, reason: str | None) -> None:
@@ -194,6 +197,7 @@ class Sheet:
         return kept
 
     def _untidy_numbers(self, name: str, text: Column) -> Column:
+        text = pc.replace_substring(text, "−", "-")
         commas = pc.match_substring_regex(text, _WITH_COMMA)
         if (row := first_true(commas)) is not None:
             grouped = pc.match_substring_regex(text, r"^[+-]?[1-9]\d{0,2},\d{3}$")

@@ -65,7 +65,7 @@ def open_text(reading: Reading, head: bytes, formats: Sequence[TableFormat]) -> 
             names = cells_of(line, delimiter)
             if table_format := next((candidate for candidate in formats if candidate.fits(names)), None):
                 # A PIN may give its features' directions on the second line.
-                directions = "".join(lines[number : number + 1]).lstrip('"').lower().startswith("defaultdirection")
+                directions = "".join(lines[number : number + 1]).lstrip('" ').lower().startswith("defaultdirection")
                 layout = Layout(
                     encoding, delimiter, names, number + 1 + directions, table_format.spill, table_format.short_rows
                 )
@@ -87,9 +87,7 @@ def open_layout(reading: Reading, layout: Layout, preamble: list[list[str]]) -> 
         guess = encodings.legacy(error.object[error.start :]) if layout.encoding == "utf-8" else encodings.GUESSED[-1]
         return open_layout(reading, replace(layout, encoding=guess), preamble)
     if layout.encoding in encodings.GUESSED:
-        reading.source.warn(
-            f"the text is not UTF-8, and was read as {layout.encoding}. Check any accented or Chinese names."
-        )
+        reading.source.warn(encodings.GUESS_WARNING.format(layout.encoding))
     reading.source.encoding, reading.source.delimiter = layout.encoding, layout.delimiter
     return Sheet(reading.source, reading.settings, layout.names, columns, lines, preamble, delimiter=layout.delimiter)
 

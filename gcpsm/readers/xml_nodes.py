@@ -32,25 +32,28 @@ class _Gap(NamedTuple):
     events: list[tuple[int, str]]
     """+1 and a name for each element that opens, and -1 for each that closes."""
     attribute: str
+    not_for_values: int
+    """How many of its characters are ones that a plain value never holds."""
 
 
 @lru_cache(maxsize=2**12)
 def _parse_gap(text: str) -> _Gap:
+    special = sum(map(text.count, "<\t\r\n"))
     if found := _SAME_TAG.fullmatch(text):
-        return _Gap([], found[1])
+        return _Gap([], found[1], special)
     if not (found := _MARKUP.fullmatch(text)):
         raise Unsure
     events = [(-1, _ANY)] if found[1] else []
     for closing, name, empty in re.findall(rf"<(/?)({_NAME})\s*(/?)>", found[2]):
         events += [(-1 if closing else 1, name), (-1, name)][: 1 + bool(empty)]
-    return _Gap(events + [(1, found[3])] * bool(found[3]), found[4] or "")
+    return _Gap(events + [(1, found[3])] * bool(found[3]), found[4] or "", special)
 
 
 class Nodes:
     """The elements of one UTF-8 document without text, numbered in document order. The root is 0."""
 
     def __init__(self, data: bytes) -> None:
-        codes, gaps, self._values = _cut_at_quotes(data)
+        codes, gaps, self._segments = _cut_at_quotes(data)
         self._tag_codes = _numbered([_ANY, *(name for gap in gaps for _, name in gap.events)])
         self._attribute_codes = _numbered([gap.attribute for gap in gaps])
         self._attributes = np.array([self._attribute_codes[gap.attribute] for gap in gaps], np.int16)[codes[:-1]]
@@ -82,7 +85,7 @@ class Nodes:
         repeats = np.count_nonzero(places >= 0) > len(elements) - np.count_nonzero(missing)
         if repeats or (required and missing.any()):
             raise Unsure
-        values = self._values.take(pa.array(rows[:-1], mask=missing))
+        values = self._segments.take(pa.array(2 * rows[:-1] + 1, mask=missing))
         if ord("&") in string_buffers(values)[1]:
             return pc.if_else(missing, None, as_text(map_distinct(_unescape, values)))
         return values
@@ -101,8 +104,9 @@ def _numbered(names: list[str]) -> dict[str, int]:
 
 
 def _cut_at_quotes(data: bytes) -> tuple[IntArray, list[_Gap], Column]:
-    """A code for each gap, the distinct gaps, and the values between them."""
-    quotes = np.flatnonzero(np.frombuffer(data, np.uint8) == ord('"'))
+    """A code for each gap, the distinct gaps, and the gaps and values in turn as one array."""
+    letters = np.frombuffer(data, np.uint8)
+    quotes = np.flatnonzero(letters == ord('"'))
     if len(quotes) % 2:
         raise Unsure
     offsets = np.concatenate([[0], quotes, [len(data)]], dtype=np.int32, casting="unsafe")
@@ -110,13 +114,12 @@ def _cut_at_quotes(data: bytes) -> tuple[IntArray, list[_Gap], Column]:
     count, buffers = len(offsets) - 1, (pa.py_buffer(offsets), pa.py_buffer(data))
     # With every other entry marked as null, the gaps are encoded where they lie.
     gaps = pa.StringArray.from_buffers(count, *buffers, pa.py_buffer(b"\x55" * (count // 8 + 1))).dictionary_encode()
-    values = pa.StringArray.from_buffers(count, *buffers).take(np.arange(1, count, 2, dtype=np.int32))
-    value_offsets, letters = string_buffers(values)
-    letters = letters[: value_offsets[-1]]
-    if letters.min(initial=ord(" ")) < ord(" ") or ord("<") in letters:
-        raise Unsure
     codes = np.frombuffer(gaps.indices.buffers()[1], np.int32, count)[::2].astype(np.intp)
-    return codes, [_parse_gap(text) for text in to_numpy(gaps.dictionary)], values
+    parsed = [_parse_gap(text) for text in to_numpy(gaps.dictionary)]
+    in_gaps = np.bincount(codes) @ np.array([gap.not_for_values for gap in parsed])
+    if in_gaps != np.count_nonzero(letters < ord(" ")) + np.count_nonzero(letters == ord("<")):
+        raise Unsure
+    return codes, parsed, pa.StringArray.from_buffers(count, *buffers)
 
 
 def _tree(steps: IntArray, names: IntArray) -> tuple[IntArray, IntArray]:

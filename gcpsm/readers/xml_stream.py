@@ -117,6 +117,8 @@ def _utf8(reading: Reading) -> Iterator[bytes]:
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?i:iso-8859-1|latin-?1|cp1252|windows-1252)", head)
     if declared and (head.isascii() or encoding != "utf-8"):
         encoding = "latin-1" if encoding == "latin-1" or b"8859" in declared[0] else "cp1252"
+    elif encoding in encodings.GUESSED:
+        reading.source.warn(encodings.GUESS_WARNING.format(encoding))
     try:
         blocks = encodings.as_utf8(reading.blocks(), encoding)
         yield re.sub(rb"^(\s*)<\?xml\s[^>]*\?>", rb"\1", next(blocks), count=1)

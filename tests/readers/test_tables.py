@@ -66,6 +66,11 @@ def test_each_engine_needs_no_flags(name):
     assert (worst.peptide, worst.group, worst.is_decoy) == ("AAK", "unmodified", True)
 
 
+@pytest.mark.parametrize("name", [name for name in SAMPLES if name not in ("crux", "mztab", "pin")])
+def test_spaces_around_cells_move_no_modification(name):
+    assert read(save(SAMPLES[name].replace("\t", " \t "))).equals(read(save(SAMPLES[name])))
+
+
 def test_a_pin_spectrum_is_a_scan_and_a_mass_and_a_trailing_digit_is_no_residue():
     rows = [("a", 1, 7, 900.1, "K.AAK2.A"), ("b", -1, 7, 900.1, "K.ADK2.A"), ("c", -1, 7, 1350.2, "K.AEK3.A")]
     lines = [f"{name}\t{label}\t{scan}\t{mass}\t{label}\t{text}\tP\n" for name, label, scan, mass, text in rows]
@@ -113,6 +118,9 @@ SAVED = {
     "title": "My search, 3 May\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n\n\t\t\t\t\t\t\t\n", 3),
     "padding": CLEAN.replace("\n", "\t\t\n"),
+    "spaces around cells": CLEAN.replace("\t", " \t\xa0"),
+    "typeset minus": CLEAN.replace("-", "−"),
+    "charges with exponents": FRAME.assign(charge=FRAME.charge.map("{:.2E}".format)),
     "TRUE": labelled("is_decoy", "FALSE", "TRUE"),
     "ones": labelled("is_decoy", 0, 1),
     "words": labelled("is_decoy", "Target", "decoy"),

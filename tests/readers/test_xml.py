@@ -155,9 +155,7 @@ PLAIN_MZID = mzid(
         lambda text: text.replace("<PeptideSequence>", "<PeptideSequence >"),
         lambda text: text.replace("a&amp;", "&#x61;&amp;"),
         lambda text: text.replace('"D"/>', '"D"><Seq>AK\nAK</Seq></DBSequence>'),
-        lambda text: text.replace(
-            "<cvParam", '<Inner><cvParam name="any name" value="9"/></Inner><cvParam'
-        ),
+        lambda text: text.replace("<cvParam", '<Inner><cvParam name="any name" value="9"/></Inner><cvParam'),
     ],
 )
 def test_unusual_mzidentml_is_read_the_same(change):
@@ -217,6 +215,12 @@ def test_a_fault_in_a_helper_process_is_reported(monkeypatch):
 )
 def test_bad_xml(change, message, reader):
     assert message in refusal(save(change(pepxml([query("a", hit()), DECOY]))), "--reader", reader)
+
+
+def test_a_guessed_code_page_is_named():
+    path = save(pepxml([query("肝脏", hit()), DECOY]).encode("gbk"))
+    assert read(path).spectrum[0] == "肝脏"
+    assert "was read as gb18030" in summary(path)["warnings"][0]
 
 
 def test_an_outside_dtd_is_not_loaded(load):
