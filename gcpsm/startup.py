@@ -1,9 +1,14 @@
 """Process-wide settings, for gcpsm's own processes. The library never changes them in a user's."""
 
+import ctypes
 import gc
+import os
 import sys
+from contextlib import suppress
 from importlib.abc import MetaPathFinder
 from typing import Any
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's mallopt
 
 
 class _NoPandas(MetaPathFinder):
@@ -14,6 +19,9 @@ class _NoPandas(MetaPathFinder):
 
 def start_arrow(workers: int) -> None:
     """Arrow imports pandas at its first array, if it can. No command needs it, and it doubles a small run's time."""
+    # gcpsm does no linear algebra to speak of, and OpenBLAS's idle threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _reuse_freed_memory()
     import pyarrow as pa
 
     # Readers make many small objects and almost no cycles.
@@ -24,3 +32,12 @@ def start_arrow(workers: int) -> None:
         pa.array([0])
     finally:
         sys.meta_path.remove(finder)
+
+
+def _reuse_freed_memory() -> None:
+    """By default glibc hands each block of a file back to the kernel, and pays in page faults for the next."""
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            mallopt = ctypes.CDLL(None).mallopt
+            mallopt(_MMAP_THRESHOLD, 2**25)
+            mallopt(_TRIM_THRESHOLD, 2**27)

@@ -46,6 +46,7 @@ class Search:
         self._named = list({(x.kind, x.declared.residue, x.declared.is_fixed): x for x in named}.values())
         self._always = [x for x in self._named if x.declared.is_fixed and not x.declared.protein_only]
         self._sums: dict[tuple[float, float, str, tuple[str, ...], bool], list[_Named] | None] = {}
+        self._known: dict[tuple[int, str, int, float, float, str], list[Modification]] = {}
         variable = {x.kind for x in self._named if not x.declared.is_fixed}
         self.declares_any, self.has_fixed = bool(self._named), bool(self._always)
         self.fixed = fixed.join(x.kind for x in self._named if x.declared.is_fixed and x.kind not in variable)
@@ -56,7 +57,10 @@ class Search:
         """The text for a hit with these (position, delta, tolerance, label), and the fixed ones that it leaves out."""
         found = set(named)
         for position, delta, within, label in masses:
-            found.update(self._read(peptide, position, delta, within, label))
+            residue = peptide[max(min(position, len(peptide)) - 1, 0) :][:1]
+            if (key := (len(peptide), residue, position, delta, within, label)) not in self._known:
+                self._known[key] = self._read(peptide, position, delta, within, label)
+            found.update(self._known[key])
         taken = {item.position for item in found}
         for item in self._always:
             found.update(Modification(at, item.name, item.site) for at in _places(item, peptide) if at not in taken)

@@ -75,7 +75,12 @@ def _whole_lines(reading: Reading, layout: Layout) -> Iterator[bytes]:
     for block in encodings.as_utf8(reading.blocks(), layout.encoding):
         if old_mac is None:
             old_mac = b"\r" in block and b"\n" not in block
-        data = rest + (block.replace(b"\r", b"\n") if old_mac else block)
+        block = block.replace(b"\r", b"\n") if old_mac else block
+        if not to_skip and (end := block.rfind(b"\n") + 1) and b'"' not in block and b'"' not in rest:
+            yield b"".join([rest, memoryview(block)[:end]])  # The usual case, with one copy.
+            rest = block[end:]
+            continue
+        data = rest + block
         start = 0
         while to_skip and (end := data.find(b"\n", start) + 1):
             start, to_skip = end, to_skip - 1
