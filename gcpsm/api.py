@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from gcpsm import pipeline, writers
+from gcpsm.errors import UsageError
 from gcpsm.outcome import Outcome
 from gcpsm.settings import Settings
 from gcpsm.table import typed
@@ -79,6 +80,8 @@ def filter(
     `options` are the command line's, with underscores: `method="budget"`, `group_fdr={"Phospho[S]": 0.05}`,
     `config="preset.toml"`... Bad input raises `InputError`, and a bad option `UsageError`.
     """
+    if "output" in options:
+        raise UsageError("filter writes nothing. Call write(prefix) on its result.")
     outcome = pipeline.run(inputs, Settings.build(group_by=group_by, fdr=fdr, **options))
     _warn(outcome.warnings)
     return Result(outcome)

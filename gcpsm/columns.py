@@ -95,7 +95,7 @@ def distinct_rows(*columns: Column) -> tuple[IntArray, list[tuple[str, ...]]]:
 def cross(left: IntArray, right: IntArray, width: int) -> tuple[IntArray, list[tuple[int, int]]]:
     """A code for each pair of codes that occurs, and those pairs. `right` holds codes below `width`."""
     if width == 1:
-        return left, [(code, 0) for code in range(int(left.max(initial=-1)) + 1)]
+        return left, [(code, 0) for code in range(int(left.max()) + 1 if len(left) else 0)]
     encoded = pa.array(left.astype(np.int64) * width + right).dictionary_encode()
     return to_numpy(encoded.indices), [divmod(pair, width) for pair in encoded.dictionary.to_pylist()]
 

@@ -13,12 +13,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm import checks, competition
+from gcpsm import checks, competition, overlap
 from gcpsm.columns import as_text, first_true, repeated, to_numpy
 from gcpsm.errors import InputError, shorten
 from gcpsm.grouping.features import Feature, extract, join_features
-from gcpsm.hashing import hash_text, mix
-from gcpsm.inputs import Competed, Input, read_competed, require_one_score
+from gcpsm.inputs import Input, read_competed, require_one_score
 from gcpsm.parallel import both, ordered_map
 from gcpsm.readers.files import Progress
 from gcpsm.settings import Settings
@@ -30,7 +29,6 @@ _Out = TypeVar("_Out")
 
 # Past this, the inputs' wide rows are let go and read again, and the output is sorted through files.
 MEMORY_FOR_ROWS = 2**30
-_SAMPLE = 64
 _ROWS_PER_SLICE = 2**16
 
 
@@ -44,8 +42,7 @@ class Part:
     decoys: int
     size: int
     schema: pa.Schema
-    content: tuple[int, ...]
-    """A sample of the hits' hashes, then their sum. Neither depends on row order or the file's name."""
+    sample: overlap.Sample
     table: pa.Table | None
 
 
@@ -147,7 +144,7 @@ class Experiment:
         if part.table is not None:
             return part.table
         again = read_competed(part.input, self.settings)
-        if _content(again) != part.content:
+        if overlap.sample(again).checksum != part.sample.checksum:
             raise InputError(f"{part.sources[0].name} changed while gcpsm was running.")
         return again.table
 
@@ -163,9 +160,9 @@ def load(
     for item in inputs:
         read = read_competed(item, settings, progress)
         table, source = read.table, read.sources[0]
-        content = _content(read) if len(inputs) > 1 else ()
+        sample = overlap.sample(read) if len(inputs) > 1 else overlap.NO_SAMPLE
         decoys = pc.sum(table["is_decoy"]).as_py()
-        parts.append(Part(item, read.sources, len(table), decoys, table.nbytes, table.schema, content, table))
+        parts.append(Part(item, read.sources, len(table), decoys, table.nbytes, table.schema, sample, table))
         require_one_score([parts[0].sources[0], source])
         scores.append(read.scores)
         labels.append(~to_numpy(table["is_decoy"]))
@@ -205,26 +202,13 @@ def _extract_all(specs: Sequence[str], table: pa.Table, source: Source) -> dict[
     return {spec: extract(spec, table, source) for spec in specs}
 
 
-def _content(read: Competed) -> tuple[int, ...]:
-    hits = mix(hash_text(read.table["spectrum"]), read.scores.view(np.uint64))
-    hits = mix(hits, to_numpy(read.table["is_decoy"]).astype(np.uint64))
-    least = np.partition(hits, _SAMPLE)[:_SAMPLE] if len(hits) > _SAMPLE else hits
-    return (*sorted(least.tolist()), int(hits.sum()))
-
-
 def _refuse_overlap(experiment: Experiment) -> None:
-    owners: dict[int, int] = {}
-    for number, part in enumerate(experiment.parts):
-        sample = part.content[:-1]
-        other, count = Counter(owners.setdefault(value, number) for value in sample).most_common(1)[0]
-        if other != number and count > len(sample) / 2:
-            first_source, source = experiment.parts[other].sources[0], part.sources[0]
-            if not (first_source.names_runs and source.names_runs):
-                raise InputError(f"{first_source.name} and {source.name} hold the same PSMs, "
-                                 "which would be counted twice. Give only one of them.")  # fmt: skip
-            source.warn(
-                f"it has the same spectra and scores as {first_source.name}. If it is a copy, each PSM counts twice."
-            )
+    for one, other in overlap.sharing_hits([part.sample for part in experiment.parts]):
+        earlier, later = experiment.parts[one].sources[0], experiment.parts[other].sources[0]
+        if not (earlier.names_runs and later.names_runs):
+            raise InputError(f"{earlier.name} and {later.name} hold the same PSMs, in whole or in large part, "
+                             "which would be counted twice. Give only one of them.")  # fmt: skip
+        later.warn(f"it shares spectra and scores with {earlier.name}. If it is a copy, each PSM counts twice.")
     if len(shared := repeated(experiment.keys, experiment.settings.workers)):
         twins = np.flatnonzero(experiment.keys == shared[0])
         (first, table), (second, _) = [(part, table) for part, table, _ in experiment.tables(twins) if len(table)][:2]

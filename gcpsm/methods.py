@@ -63,7 +63,10 @@ def check_options(settings: Settings) -> list[str]:
     """Refuse what the method cannot honour, and warn of what it ignores."""
     name, method = settings.method, METHODS[settings.method]
     if settings.group_fdr and not method.each_group:
-        raise UsageError(f"--method {name} does not control groups, so it cannot honour --group-fdr. Use budget or gc.")
+        raise UsageError(
+            f"--method {name} does not control groups, so it cannot honour group-fdr."
+            "\nUse budget or gc, or take group-fdr out of the flags and the config."
+        )
     if method.one_ratio and set(settings.ratio) - {EVERY_GROUP}:
         raise UsageError(f"--method {name} needs one --ratio for all groups.")
     owners = {

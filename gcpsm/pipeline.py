@@ -122,9 +122,10 @@ def _input_warnings(experiment: Experiment) -> list[str]:
             "Settle it with --fixed-mod or --variable-mod."
         )
     warnings += [
-        f"--fixed-mod {name} matches no modification in the input."
-        for name in experiment.settings.fixed_mod
-        if not fixed.matching([name], kinds)
+        f"--{option}-mod {name} matches no modification in the input."
+        for option, names in (("fixed", experiment.settings.fixed_mod), ("variable", experiment.settings.variable_mod))
+        for name in names
+        if not fixed.matching([name], kinds.union(*(source.modifications for source in sources)))
     ]
     return warnings
 

@@ -171,7 +171,10 @@ class Settings:
     def build(cls, config: str | os.PathLike[str] | None = None, **options: Any) -> "Settings":
         """`options` win over the `config` file. An option that is None counts as not given."""
         from_file = _parse(_read_config(Path(config)), f"{config}: ") if config is not None else {}
-        return cls(**from_file | _parse(options, "--"))
+        given = _parse(options, "--")
+        if "score" in from_file and given.get("score", from_file["score"]) != from_file["score"]:
+            from_file.pop("higher_is_better", None)  # It describes the file's score.
+        return cls(**from_file | given)
 
     def as_dict(self) -> dict[str, Any]:
         """What decides the content of the outputs. `build` takes it back."""

@@ -84,6 +84,7 @@ def test_a_near_copy_is_refused_and_a_copy_under_another_run_name_warns():
     frame = psms()
     unnamed = frame.drop(columns="run")
     assert "hold the same PSMs" in refusal(save(unnamed, "a.tsv"), save(unnamed.iloc[20:], "b.tsv"))
+    assert "hold the same PSMs" in refusal(save(unnamed.iloc[::8], "part.tsv"), "a.tsv")
     found = summary(save(frame, "a.tsv"), save(frame.assign(run="b"), "b.tsv"))
     assert "each PSM counts twice" in " ".join(found["warnings"])
 
@@ -174,6 +175,7 @@ def test_warnings():
     assert "no FDR guarantee" in warned(clean, "--correction", "constant")
     assert "no effect" in warned(clean, "--method", "budget", "--correction", "moment")
     assert "matches no modification" in warned(clean, "--fixed-mod", "TMT6plex")
+    assert "matches no modification" in warned(clean, "--variable-mod", "Oxidaton")
 
 
 def layered(seed, run):
@@ -230,5 +232,7 @@ def test_the_python_api():
     assert outputs("new/sample") == outputs("cli")
     with pytest.raises(gcpsm.UsageError, match="Did you mean method"):
         gcpsm.filter(frame, methd="gc")
+    with pytest.raises(gcpsm.UsageError, match="writes nothing"):
+        gcpsm.filter(frame, output="out")
     with pytest.raises(gcpsm.InputError, match="no decoys"):
         gcpsm.filter(result.accepted)

@@ -33,8 +33,8 @@ class Plate:
     def verdict(self) -> str:
         counts, outlying = Counter(row["qc"] for row in self.rows), sum(bool(row["outlier"]) for row in self.rows)
         return (
-            f"{len(self.rows):,} samples: {counts['pass']:,} pass QC, {counts['fail']:,} fail QC, "
-            f"{self.errors:,} could not be filtered. {outlying:,} outlying."
+            f"Of {len(self.rows):,} in the batch, {counts['pass']:,} passed QC, {counts['fail']:,} failed it, and "
+            f"{self.errors:,} could not be filtered. Outliers: {outlying:,}."
         )
 
 
@@ -51,7 +51,7 @@ def judge(finished: Sequence[Done], rules: dict[str, Any]) -> Plate:
     rows = []
     for done in finished:
         name, figures = done.sample.name, done.figures
-        broken = [] if done.error else list(_broken_rules(figures, rules))
+        broken = [] if done.error else list(_broken_rules(figures, {"min_accepted": 1} | rules))
         rows.append({
             "sample": name,
             "status": "error" if done.error else "ok",
@@ -71,6 +71,11 @@ def judge(finished: Sequence[Done], rules: dict[str, Any]) -> Plate:
         for done in finished
         for text in ([done.error] if done.error else done.figures["warnings"])
     ]
+    problems += [
+        f"The QC rule for {name!r} matches no accepted modification in any sample. Check its spelling."
+        for name in {**rules.get("min_share", {}), **rules.get("max_share", {})}
+        if not any(_holds(group, name) for group in totals)
+    ]
     return Plate(rows, groups, shares, guarantee, problems)
 
 
@@ -81,7 +86,7 @@ def _broken_rules(figures: dict[str, Any], rules: dict[str, Any]) -> Iterator[st
     for rule in ("min_share", "max_share"):
         for name, limit in rules.get(rule, {}).items():
             # "Phospho" covers every group that holds it, and "Phospho[S]" every group that holds that.
-            share = sum(part for group, part in figures["shares"].items() if name == group or _holds(group, name))
+            share = sum(part for group, part in figures["shares"].items() if _holds(group, name))
             values.append((rule, f"share of {name}", share, limit))
     for rule, what, value, limit in values:
         if value is not None and (value < limit if rule.startswith("min") else value > limit):
@@ -91,7 +96,7 @@ def _broken_rules(figures: dict[str, Any], rules: dict[str, Any]) -> Iterator[st
 
 
 def _holds(group: str, name: str) -> bool:
-    return any(name in (kind, kind.rpartition("[")[0]) for kind in group.replace(" & ", ";").split(";"))
+    return name == group or any(name in (kind, kind.rpartition("[")[0]) for kind in group.split(";"))
 
 
 def _outliers(good: dict[str, dict[str, Any]], groups: list[str], limit: float) -> dict[str, list[str]]:

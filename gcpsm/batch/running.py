@@ -16,6 +16,7 @@ import numpy as np
 from gcpsm import pipeline, writers
 from gcpsm.batch.samples import Sample
 from gcpsm.errors import GcpsmError, UnknownFormat
+from gcpsm.grouping.features import Categories, categorise, extract, join_features
 from gcpsm.outcome import Outcome
 from gcpsm.settings import Settings, for_group
 from gcpsm.version import __version__
@@ -113,9 +114,20 @@ def _fingerprint(sample: Sample, settings: Settings) -> str:
     return digest.hexdigest()
 
 
+def _modifications_of_accepted(outcome: Outcome) -> Categories:
+    """In the run's own terms where it groups by chemistry. Share rules name modifications whatever the grouping."""
+    experiment, accepted = outcome.experiment, outcome.selection.accepted
+    for spec in outcome.group_by:
+        if spec in ("modification", "modification-name", "mass-shift"):
+            return pipeline.categories(experiment, [spec]).subset(accepted)
+    tables = experiment.tables(np.flatnonzero(accepted))
+    found = join_features([extract("modification", table, part.sources[0]) for part, table, _ in tables])
+    return categorise("modification", found, experiment.settings.mass_tolerance)
+
+
 def _figures(outcome: Outcome) -> dict[str, Any]:
-    found, accepted = pipeline.categories(outcome.experiment, outcome.group_by), outcome.total("accepted")
-    counts = np.bincount(found.codes[outcome.selection.accepted], minlength=len(found.names)).tolist()
+    found, accepted = _modifications_of_accepted(outcome), outcome.total("accepted")
+    counts = np.bincount(found.codes, minlength=len(found.names)).tolist()
     expected = sum(
         row.low_score_decoys * for_group(outcome.settings.ratio, row.group, 1.0) for row in outcome.group_rows
     )

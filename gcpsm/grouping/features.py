@@ -14,6 +14,7 @@ from gcpsm.errors import InputError, UsageError, some_of
 from gcpsm.grouping.mass_shifts import group_shifts
 from gcpsm.modifications.naming import mass_of
 from gcpsm.modifications.notation import UNMODIFIED, Modification, variable_part
+from gcpsm.readers.scores import describe
 from gcpsm.stats.arrays import BoolArray, FloatArray, IntArray
 from gcpsm.table import LINE, Source, find_column
 
@@ -131,6 +132,8 @@ def _bins(spec: str) -> tuple[str, int, list[float]]:
 def _column(table: pa.Table, name: str, source: Source, spec: str) -> Column:
     if name.lower() in _REVEAL_THE_LABEL and (name.lower() != "label" or source.decoy_rule.lower() == "column label"):
         raise UsageError(f"--group-by {spec} would tell targets from decoys, which voids every guarantee.")
+    if describe(name).kind in ("q-value", "PEP"):
+        raise UsageError(f"--group-by {spec} was computed from the decoys, which voids every guarantee.")
     found = find_column(table.column_names, name)
     column = table[found] if found else pc.utf8_length(as_text(table["peptide"])) if name == "length" else None
     if column is None or column.null_count == len(column) or (not found and not pc.max(column).as_py()):

@@ -9,6 +9,9 @@ from gcpsm.modifications.naming import RESIDUE_MASS, at_position, name_on_site, 
 from gcpsm.modifications.notation import Modification, to_text
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 
+# A loss that is declared for any N-terminus has its own name on these residues.
+_PYRO = {("Ammonia-loss[N-term]", "Q"): "Gln->pyro-Glu", ("Dehydrated[N-term]", "E"): "Glu->pyro-Glu"}
+
 
 @dataclass(frozen=True)
 class Declared:
@@ -77,7 +80,8 @@ class Search:
         # A mass of zero is nothing, unless a variable modification has taken a fixed one off.
         if not parts or not (undeclared or any(item.declared.is_fixed for item in parts)):
             return undeclared
-        return [Modification({N_TERM: 0, C_TERM: len(peptide) + 1}.get(x.site, index), x.name, x.site) for x in parts]
+        places = {N_TERM: 0, C_TERM: len(peptide) + 1}
+        return [Modification(places.get(x.site, index), _PYRO.get((x.kind, peptide[0]), x.name), x.site) for x in parts]
 
     def _declared_sum(
         self, delta: float, within: float, residue: str, ends: tuple[str, ...], on_residue: bool

@@ -50,6 +50,17 @@ def test_no_sample_replaces_the_input_of_another():
     assert taken.read_bytes() == before
 
 
+def test_share_rules_hold_under_any_grouping_and_a_typo_is_named():
+    rules = save("[qc]\nmax-share = { Oxidation = 0.1, Phosho = 0.1 }\n", "qc.toml")
+    assert "'Phosho' matches no" in batch(save(psms()), "--config", rules, "--group-by", "charge").stderr
+    assert samples().note["input"].startswith("share of Oxidation")
+
+
+def test_a_sample_that_accepts_nothing_fails_without_any_rule():
+    batch(save(psms({"": (0, 900, 0)})), "--group-by", "none")
+    assert samples().qc.tolist() == ["fail"]
+
+
 def test_a_sample_sheet_rules_and_outliers():
     for seed in range(6):
         save(psms(seed=seed, run=f"r{seed}"), f"data/{seed}.tsv")

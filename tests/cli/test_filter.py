@@ -75,6 +75,7 @@ def test_flags_win_over_the_config_and_a_summary_reruns():
     first = summary(EXAMPLE, "--config", config, "--fdr", 0.02, prefix="first")
     assert [first["settings"][key] for key in ("fdr", "method", "group_fdr")] == [0.02, "budget", {"Methyl[K]": 0.1}]
     assert summary(EXAMPLE, "--config", "first.summary.json") == first
+    assert summary(EXAMPLE, "--config", "first.summary.json", "--score", "Final_Score")["accepted"] > 3000
 
 
 @pytest.mark.parametrize("preset", sorted((ROOT / "configs").glob("*.toml")), ids=lambda path: path.name)

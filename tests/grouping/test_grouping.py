@@ -1,3 +1,5 @@
+from itertools import permutations
+
 import numpy as np
 import pytest
 
@@ -111,9 +113,18 @@ def test_groups_ignore_the_labels(spec):
     assert first.nunique() > 1
 
 
+def test_any_two_groupings_cross():
+    frame = psms({"": (40, 20, 0), "2,Oxidation[M]": (40, 20, 0)}).assign(mass_shift=0.0)
+    specs = ("modification", "modified", "mass-shift", "charge", "length", "run", "none", "bins:score")
+    alone = {spec: competed(frame, group_by=spec).group for spec in specs}
+    for one, other in permutations(specs, 2):
+        assert competed(frame, group_by=[one, other]).group.tolist() == (alone[one] + " & " + alone[other]).tolist()
+
+
 def test_groupings_that_are_refused(monkeypatch):
     path = save(psms())
     assert "would tell targets from decoys" in refusal(path, "--group-by", "column:is_decoy", status=2)
+    assert "computed from the decoys" in refusal(path, "--group-by", "bins:Q-value", status=2)
     assert "is not one of" in refusal(path, "--group-by", "colour", status=2)
     assert "has no 'colour'" in refusal(path, "--group-by", "column:colour")
     assert "has no 'mass_shift'" in refusal(path, "--group-by", "mass-shift")

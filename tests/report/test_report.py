@@ -67,7 +67,8 @@ def test_hostile_names_stay_text_in_every_report(visit):
     for command in ("filter", "compare"):
         run(command, path, *options, "-o", command)
         assert set(first_column(visit(f"{command}.report.html"), "groups")) == set(HOSTILE)
-    run("batch", path, *options, "-o", "batch")
+    path = save(hostile().rename(columns={"modifications": "old", "kind": "modifications"}), path.name)
+    run("batch", path, *options[2:], "-o", "batch")
     page = visit("batch.report.html")
     assert set(page.locator("#shares th").all_text_contents()) == {"Sample", *HOSTILE}
     assert first_column(page, "samples") == ["<img src=x onerror=alert(1)>"]

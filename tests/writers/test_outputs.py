@@ -79,6 +79,15 @@ def test_mzid_is_valid_and_pyteomics_reads_it():
     assert competed("out.mzid", score="score").peptidoform.equals(competed("input.tsv").peptidoform)
 
 
+@pytest.mark.parametrize("output_format", ["mzid", "mztab"])
+def test_terminal_losses_keep_their_names_in_an_export(output_format):
+    losses = {"QAK": "Gln->pyro-Glu", "EAK": "Glu->pyro-Glu", "CAK": "Ammonia-loss"}
+    frame = SMALL.head(420).assign(peptide=list(losses) * 140)
+    frame["modifications"] = "0," + frame.peptide.map(losses) + "[N-term]"
+    summary(save(frame), "--format", output_format, "--all")
+    assert set(read(f"out.{output_format}").modifications) == set(frame.modifications)
+
+
 def test_pyteomics_reads_the_mztab():
     summary(save(SMALL), "--format", "mztab", "--fdr", 0.05)
     rows, expected = mztab.MzTab("out.mztab").spectrum_match_table, table("out.psms.tsv")
