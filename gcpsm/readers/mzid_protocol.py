@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from gcpsm.modifications.declared import Declared, Search
 from gcpsm.modifications.naming import canonical_name, mass_of
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM, psi_mod_mass
+from gcpsm.readers.files import stem
 from gcpsm.readers.mzid_records import is_modification_term, is_true
 from gcpsm.readers.xml_hits import number
 from gcpsm.readers.xml_stream import Element
 
+_CROSS_LINKING = {"MS:1002494", "MS:1002509"}  # crosslinking search, crosslink donor
 _TERMINI = {
     "MS:1001189": (N_TERM, False),
     "MS:1001190": (C_TERM, False),
@@ -24,15 +26,11 @@ class Protocol:
     runs: dict[str, str]
     search: Search
     engine: str
+    cross_linking: bool
 
 
 def protocol_of(holder: Element) -> Protocol:
     root = holder.getroottree().getroot()
-    runs = {x.get("id"): x.get("location") or x.get("name") or x.get("id") for x in root.iter("{*}SpectraData")}
-    if len(set(runs.values())) < len(runs):
-        runs = {key: f"{location}#{key}" for key, location in runs.items()}
-    if len(runs) == 1:
-        runs[""] = next(iter(runs.values()))  # Comet refers to its one SpectraData by a wrong id.
     links = [{key.lower(): value for key, value in x.items()} for x in root.iter("{*}SpectrumIdentification")]
     wanted = {
         x.get("spectrumidentificationprotocol_ref")
@@ -50,7 +48,23 @@ def protocol_of(holder: Element) -> Protocol:
         for x in software[:1]
     ]
     declared = [item for protocol in protocols for x in protocol.iter("{*}SearchModification") for item in _declared(x)]
-    return Protocol(runs, Search(declared), next(filter(None, names), "unknown"))
+    terms = {x.get("accession") for protocol in protocols for x in protocol.iter("{*}cvParam")}
+    return Protocol(_runs(root), Search(declared), next(filter(None, names), "unknown"), bool(terms & _CROSS_LINKING))
+
+
+def _runs(root: Element) -> dict[str, str]:
+    """Each SpectraData's run. Two searches of one file are one run, so that their hits compete."""
+    runs = {x.get("id"): x.get("location") or x.get("name") or x.get("id") for x in root.iter("{*}SpectraData")}
+    searches = [{x.get("spectraData_ref") for x in search} for search in root.iter("{*}SpectrumIdentification")]
+    files = {key: location for key, location in runs.items() if stem(location or "") != location}
+    if len(runs) - len(set(runs.values())) > len(files) - len(set(files.values())) or any(
+        len({runs[key] for key in keys & runs.keys()}) < len(keys & runs.keys()) for keys in searches
+    ):
+        # The locations are placeholders, or one search used both: they do not tell the runs apart.
+        runs = {key: f"{location}#{key}" for key, location in runs.items()}
+    if len(runs) == 1:
+        runs[""] = next(iter(runs.values()))  # Comet refers to its one SpectraData by a wrong id.
+    return runs
 
 
 def _declared(element: Element) -> list[Declared]:

@@ -60,6 +60,12 @@ def is_true(value: object) -> bool:
     return str(value).strip().lower() in ("true", "1")
 
 
+def decoy_flag(value: object) -> bool:
+    if str(value).strip().lower() not in ("true", "1", "false", "0", "", "none"):
+        raise ValueError(f"isDecoy is {value!r}, which is neither true nor false")
+    return is_true(value)
+
+
 def is_modification_term(accession: str) -> bool:
     return accession.upper().startswith(("UNIMOD:", "MOD:"))
 
@@ -123,7 +129,7 @@ def _evidence(nodes: Nodes, evidence: IntArray) -> pa.Table:
     columns = [
         nodes.attribute(evidence, "id", required=True),
         nodes.attribute(evidence, *PROTEIN_REFERENCE),
-        _each_distinct(is_true, nodes.attribute(evidence, "isDecoy"), pa.bool_()),
+        _each_distinct(decoy_flag, nodes.attribute(evidence, "isDecoy"), pa.bool_()),
         nodes.attribute(evidence, "peptide_ref"),
     ]
     return pa.table(columns, schema=EVIDENCE)

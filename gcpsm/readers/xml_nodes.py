@@ -18,7 +18,7 @@ from gcpsm.columns import Column, as_text, map_distinct, string_buffers, to_nump
 from gcpsm.readers.xml_stream import Unsure
 from gcpsm.stats.arrays import IntArray
 
-_NAME, _SPACE = r"[A-Za-z_][\w.:-]*", r"[ \t\r\n]"
+_NAME, _SPACE = r"(?:xmlns:)?[A-Za-z_][\w.-]*", r"[ \t\r\n]"
 _ATTRIBUTE = rf'{_SPACE}+({_NAME}){_SPACE}*={_SPACE}*"'
 _SAME_TAG = re.compile(rf'"{_ATTRIBUTE}')
 _MARKUP = re.compile(

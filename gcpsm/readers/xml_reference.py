@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gcpsm.readers import mzid_records
-from gcpsm.readers.mzid_records import Records, is_modification_term, is_numeric, is_true
+from gcpsm.readers.mzid_records import Records, decoy_flag, is_modification_term, is_numeric
 from gcpsm.readers.pepxml_records import PepxmlHit
 from gcpsm.readers.xml_hits import Batch, bad_record, number, whole_number
 from gcpsm.readers.xml_stream import Element, local_name
@@ -86,7 +86,7 @@ def mzid_tables(records: list[Element]) -> Records:
                 peptides.rows.append((given["id"], *_peptide(_mzid_converter()(record))))
             elif kind == "PeptideEvidence":
                 protein = _any_of(given, mzid_records.PROTEIN_REFERENCE)
-                evidence.rows.append((given["id"], protein, is_true(given.get("isDecoy")), given.get("peptide_ref")))
+                evidence.rows.append((given["id"], protein, decoy_flag(given.get("isDecoy")), given.get("peptide_ref")))
             elif kind == "SpectrumIdentificationResult":
                 own = record.findall("{*}SpectrumIdentificationItem")
                 if own and not any(sizes):
@@ -100,7 +100,7 @@ def mzid_tables(records: list[Element]) -> Records:
                     row = _item(item, evidence)
                     items.rows.append((*shared, *map(terms.get, mzid_records.RESULT_TERMS.values()), *row))
                     items.scores.append(_scores(item))
-        except (KeyError, ValueError) as error:
+        except (KeyError, ValueError, AttributeError, TypeError) as error:
             raise bad_record(kind, record, "id", error) from None
     return Records(
         proteins.finish(mzid_records.PROTEINS).table,
@@ -135,7 +135,7 @@ def _item(info: _Info, evidence: Batch) -> tuple[Any, ...]:
     """Version 1.0 has the evidence inside the item. It is added to `evidence`, under an id made of its content."""
     references = [reference["peptideEvidence_ref"] for reference in _listed(info.get("PeptideEvidenceRef"))]
     for inside in _listed(info.get("PeptideEvidence")):
-        protein, is_decoy = _any_of(inside, mzid_records.PROTEIN_REFERENCE), is_true(inside.get("isDecoy"))
+        protein, is_decoy = _any_of(inside, mzid_records.PROTEIN_REFERENCE), decoy_flag(inside.get("isDecoy"))
         references.append(f"\0{protein} {is_decoy}")
         evidence.rows.append((references[-1], protein, is_decoy, None))
     return (

@@ -1,4 +1,5 @@
 import gzip
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -132,6 +133,63 @@ def test_mzidentml_ranks_from_zero_and_unnamed_modifications(load):
 def test_unusual_xml_is_read_the_same(change):
     text = pepxml([query("a", hit(expect=0.5), hit("WORSEK", rank=2)), DECOY])
     assert read(save(change(text))).equals(read(save(text)))
+
+
+PAIR = [{"spectrum": "a"}, {"spectrum": "b", "peptide": "KEDITPEP", "protein": "D", "flag": "true", "score": 2}]
+
+
+@pytest.mark.parametrize(
+    "instead",
+    ["", '<m:PeptideEvidenceRef xmlns:m="http://psidev.info/psi/pi/mzIdentML/1.1" peptideEvidence_ref="E1"/>'],
+)
+def test_a_decoy_stays_one_without_a_plain_reference(load, instead):
+    frame = load(mzid(PAIR).replace('<PeptideEvidenceRef peptideEvidence_ref="E1"/>', instead))
+    assert frame[["proteins", "is_decoy"]].values.tolist() == [["P1", False], ["D", True]]
+
+
+def two_lists(location):
+    """A target list and a decoy list for spectrum a, each with its own SpectraData."""
+    before, after = (
+        mzid(PAIR)
+        .replace('spectrumID="b" spectraData_ref="S"', 'spectrumID="a" spectraData_ref="T"')
+        .split('\n<SpectrumIdentificationResult id="R1"')
+    )
+    before = re.sub(
+        "<SpectraData [^>]*>", "".join(f'<SpectraData id="{x}" location="{location}"/>' for x in "ST"), before
+    )
+    return (
+        f'{before}</SpectrumIdentificationList><SpectrumIdentificationList id="M"><SpectrumIdentificationResult{after}'
+    )
+
+
+@pytest.mark.parametrize("reader", ["fast", "pyteomics"])
+def test_two_searches_of_one_file_compete(reader):
+    assert read(save(two_lists("run1.mzML")), reader=reader).is_decoy.tolist() == [True]
+    assert read(save(two_lists("unknown")), reader=reader).is_decoy.tolist() == [False, True]
+
+
+@pytest.mark.parametrize("reader", ["fast", "pyteomics"])
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (mzid(PAIR).replace('"E1"', '"E0"'), "PeptideEvidence 'E0': two different records"),
+        (mzid(PAIR).replace('"true"', '"yes"'), "isDecoy is 'yes'"),
+        (mzid(PAIR).replace('Evidence_ref="E1"', 'Evidence_ref="E9"'), "spectrum 'b': it refers to 'E9'"),
+        (mzid(PAIR).replace("isDecoy", "is:ecoy"), "truncated or damaged"),
+        (two_lists("a.raw").replace("MS:1001171", "MS:1001330", 1), "stands for different scores"),
+    ],
+    ids=range(5),
+)
+def test_bad_mzidentml(text, message, reader):
+    assert message in refusal(save(text), "--reader", reader)
+
+
+def test_cross_links_and_hits_without_evidence_warn():
+    protocol = '<SpectrumIdentificationProtocol><cvParam accession="MS:1002494"/></SpectrumIdentificationProtocol>'
+    text = re.sub('<PeptideEvidence[^>]*"E0"[^>]*>', "", mzid(PAIR)).replace("<DataColl", protocol + "<DataColl")
+    found = " ".join(summary(save(text))["warnings"])
+    assert "cross-linking search" in found
+    assert "1 hits have no PeptideEvidence" in found
 
 
 PLAIN_MZID = mzid(
