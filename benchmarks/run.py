@@ -6,7 +6,9 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -48,16 +50,28 @@ class Run(NamedTuple):
     gigabytes: float
 
 
+def watch_memory(pid, done, sizes):
+    """The kernel's own peak is that of one process. This adds up a process and its helpers."""
+    while not done.wait(0.25):
+        with suppress(OSError):
+            family = [pid, *Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+            pages = sum(int(Path(f"/proc/{member}/statm").read_text().split()[1]) for member in family)
+            sizes.append(pages * os.sysconf("SC_PAGE_SIZE"))
+
+
 def measure(*command, repeats=1):
     """The fastest of `repeats`."""
     runs = []
     for _ in range(repeats):
         start = time.perf_counter()
         child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
+        done, sizes = threading.Event(), [0]
+        threading.Thread(target=watch_memory, args=(child.pid, done, sizes)).start()
         _, status, usage = os.wait4(child.pid, 0)
+        done.set()
         if status:
             sys.exit(f"failed: {command}")
-        runs.append(Run(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9))
+        runs.append(Run(time.perf_counter() - start, max(usage.ru_maxrss * 1024, *sizes) / 1e9))
     return min(runs)
 
 
