@@ -8,8 +8,11 @@ import pyarrow as pa
 from gcpsm.columns import map_distinct, repeated, to_numpy
 from gcpsm.hashing import hash_text, mix
 from gcpsm.modifications.notation import to_text, variable_part
+from gcpsm.parallel import ordered_map
 from gcpsm.stats.arrays import BoolArray, FloatArray, HashArray, IntArray
 from gcpsm.table import LINE
+
+_ROWS_AT_ONCE = 2**17  # Their hashes stay in cache.
 
 
 def spectrum_keys(table: pa.Table, seed: int, workers: int = 1) -> HashArray:
@@ -17,7 +20,12 @@ def spectrum_keys(table: pa.Table, seed: int, workers: int = 1) -> HashArray:
 
     The run only adds low bits, so that renaming a file, and with it its run, leaves that order alone.
     """
-    return mix(hash_text(table["spectrum"], workers), seed) + (hash_text(table["run"]) >> np.uint64(24))
+
+    def keys_from(start: int) -> HashArray:
+        rows = table.slice(start, _ROWS_AT_ONCE)
+        return mix(hash_text(rows["spectrum"]), seed) + (hash_text(rows["run"]) >> np.uint64(24))
+
+    return np.concatenate(list(ordered_map(keys_from, range(0, len(table), _ROWS_AT_ONCE), workers)))
 
 
 def peptide_keys(table: pa.Table, workers: int = 1) -> HashArray:

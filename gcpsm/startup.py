@@ -2,7 +2,6 @@
 
 import ctypes
 import gc
-import os
 import sys
 from contextlib import suppress
 from importlib.abc import MetaPathFinder
@@ -19,8 +18,6 @@ class _NoPandas(MetaPathFinder):
 
 def start_arrow(workers: int) -> None:
     """Arrow imports pandas at its first array, if it can. No command needs it, and it doubles a small run's time."""
-    # gcpsm does no linear algebra to speak of, and OpenBLAS's idle threads spin.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _reuse_freed_memory()
     import pyarrow as pa
 
