@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import sys
 import warnings
@@ -56,6 +57,7 @@ def summary(*arguments, prefix="out"):
 def refusal(*arguments, status=1):
     """The message of a run that must fail, and leave no output."""
     message = run("filter", *arguments, "-o", "refused/out", status=status).stderr
+    message = re.sub(r"(?m)^Reading .*%\n", "", message)  # A slow machine shows progress first.
     assert not list(Path().glob("refused/*"))
     assert message.startswith("Error: ")
     assert len(message.splitlines()) <= 2

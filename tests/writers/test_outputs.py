@@ -62,7 +62,8 @@ def test_a_newer_format_version_is_refused():
 
 @pytest.mark.filterwarnings("ignore")
 def test_mzid_is_valid_and_pyteomics_reads_it():
-    summary(save(SMALL), "--format", "mzid", "--all", "--fdr", 0.05)
+    # pyteomics scans the file again for every reference, so the table is short.
+    assert summary(save(SMALL[::7]), "--format", "mzid", "--all", "--fdr", 0.2)["accepted"]
     schema = etree.XMLSchema(file=Path(psims.__file__).parent / "validation" / "xsd" / "mzIdentML1.2.0.xsd")
     schema.assertValid(etree.parse("out.mzid"))
     results = list(mzid.MzIdentML("out.mzid", cv=ControlledVocabulary.from_obo(_use_vendored_psims_obo())))
@@ -171,7 +172,7 @@ def test_a_full_disk_leaves_earlier_outputs_intact():
         text=True,
     )
     assert done.returncode == 1
-    assert done.stderr.startswith("Error: out.all.tsv cannot be written")
+    assert done.stderr.splitlines()[-1].startswith("Error: out.all.tsv cannot be written")
     assert snapshot() == before
 
 
