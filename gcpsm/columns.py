@@ -100,6 +100,17 @@ def cross(left: IntArray, right: IntArray, width: int) -> tuple[IntArray, list[t
     return to_numpy(encoded.indices), [divmod(pair, width) for pair in encoded.dictionary.to_pylist()]
 
 
+def first_of_each(values: Column, owners: IntArray, count: int) -> Column:
+    """The first value of each of `count` owners, or null. `owners` ascends."""
+    rows = np.searchsorted(owners, np.arange(count))
+    return values.take(pa.array(rows, mask=np.append(owners, -1)[rows] != np.arange(count)))
+
+
+def lists_of_each(values: Column, owners: IntArray, count: int) -> Column:
+    """All values of each of `count` owners, as lists. `owners` ascends."""
+    return pa.ListArray.from_arrays(np.searchsorted(owners, np.arange(count + 1)).astype(np.int32), values)
+
+
 def string_buffers(array: Column) -> tuple[IntArray, NDArray[np.uint8]]:
     """The offsets and bytes of one string array, without copying."""
     _, offsets, data = array.buffers()

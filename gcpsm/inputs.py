@@ -102,9 +102,8 @@ def read_competed(item: Input, settings: Settings, progress: Progress | None = N
         table = _paired(source, table, decoy_source, decoy_table)
     keys = competition.spectrum_keys(table, settings.seed, settings.workers)
     scores = competition.oriented_scores(table, source.score.higher_is_better)
-    if (
-        won := competition.best_hits(table, keys, scores, settings.seed, settings.workers, source.names_runs)
-    ) is not None:
+    won = competition.best_hits(table, keys, scores, settings.seed, settings.workers, source.names_runs)
+    if won is not None:
         first_half = len(table) if item.decoys is None else len(table) - len(decoy_table)
         for owner, part in zip(sources, np.split(won, [first_half]), strict=False):
             owner.drop(OUTSCORED, int(np.count_nonzero(~part)))

@@ -121,11 +121,12 @@ def _input_warnings(experiment: Experiment) -> list[str]:
             f"Some inputs have {some_of(mixed)} as fixed and others as variable, so their groups differ. "
             "Settle it with --fixed-mod or --variable-mod."
         )
+    present = kinds.union(*(source.modifications for source in sources))
     warnings += [
         f"--{option}-mod {name} matches no modification in the input."
         for option, names in (("fixed", experiment.settings.fixed_mod), ("variable", experiment.settings.variable_mod))
         for name in names
-        if not fixed.matching([name], kinds.union(*(source.modifications for source in sources)))
+        if not fixed.matching([name], present)
     ]
     return warnings
 

@@ -50,9 +50,8 @@ def with_alkylation(declared: Column, peptides: Column, modifications: Column) -
     return map_distinct(lambda kinds: join([*kinds.split(";"), ALKYLATION]), declared)
 
 
-def override(fixed: Column, modifications: Column, add: Iterable[str], remove: Iterable[str]) -> Column:
+def override(fixed: Column, present: set[str], add: Iterable[str], remove: Iterable[str]) -> Column:
     """The `fixed_modifications` column after --fixed-mod and --variable-mod. A bare name means every site."""
-    present = kinds_in(modifications) if add or remove else set()
     added, removed = matching(add, present), matching(remove, present)
     return map_distinct(lambda kinds: join((set(kinds.split(";")) | added) - removed), fixed)
 

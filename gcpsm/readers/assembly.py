@@ -103,8 +103,8 @@ def _fixed(source: Source, settings: Settings, declared: Column, peptides: Colum
     if declared is None:
         source.fixed_rule = "inferred"
         declared = constant(fixed.join(fixed.infer_fixed(peptides, modifications) | {fixed.ALKYLATION}), len(peptides))
-    column = fixed.override(declared, modifications, settings.fixed_mod, settings.variable_mod)
     source.modifications = fixed.kinds_in(modifications)
+    column = fixed.override(declared, source.modifications, settings.fixed_mod, settings.variable_mod)
     source.fixed_modifications = sorted({kind for kinds in distinct(column)[1] for kind in kinds.split(";") if kind})
     return column
 

@@ -56,11 +56,10 @@ def _runs(root: Element) -> dict[str, str]:
     """Each SpectraData's run. Two searches of one file are one run, so that their hits compete."""
     runs = {x.get("id"): x.get("location") or x.get("name") or x.get("id") for x in root.iter("{*}SpectraData")}
     searches = [{x.get("spectraData_ref") for x in search} for search in root.iter("{*}SpectrumIdentification")]
-    files = {key: location for key, location in runs.items() if stem(location or "") != location}
-    if len(runs) - len(set(runs.values())) > len(files) - len(set(files.values())) or any(
-        len({runs[key] for key in keys & runs.keys()}) < len(keys & runs.keys()) for keys in searches
-    ):
-        # The locations are placeholders, or one search used both: they do not tell the runs apart.
+    placeholders = [location for location in runs.values() if stem(location or "") == location]
+    used_together = [[runs[key] for key in keys & runs.keys()] for keys in searches]
+    # A repeat among these is two runs, which their locations do not tell apart.
+    if any(len(set(locations)) < len(locations) for locations in (placeholders, *used_together)):
         runs = {key: f"{location}#{key}" for key, location in runs.items()}
     if len(runs) == 1:
         runs[""] = next(iter(runs.values()))  # Comet refers to its one SpectraData by a wrong id.

@@ -1,5 +1,6 @@
 """mzIdentML's records as tables, which both ways of reading produce, and the fast way's making of them."""
 
+import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.columns import Column, as_text, distinct, to_numpy
+from gcpsm.columns import Column, as_text, distinct, first_of_each, lists_of_each, to_numpy
 from gcpsm.readers.xml_hits import number, whole_number
 from gcpsm.readers.xml_nodes import Nodes
 from gcpsm.readers.xml_stream import Unsure
@@ -71,7 +72,7 @@ def is_modification_term(accession: str) -> bool:
 
 
 def is_numeric(value: str | None) -> bool:
-    return value == "NaN" or number(value) == number(value)
+    return value == "NaN" or not math.isnan(number(value))
 
 
 def scan(piece: bytes, of_results: bool) -> Records:
@@ -107,7 +108,7 @@ def _peptides(nodes: Nodes, peptides: IntArray) -> pa.Table:
     modifications = [
         _each_distinct(whole_number, nodes.attribute(modified, "location"), _WHOLE),
         _numbers(nodes.attribute(modified, "monoisotopicMassDelta")),
-        as_text(_first(accessions.filter(names_it), term_owners[names_it], len(modified))),
+        as_text(first_of_each(accessions.filter(names_it), term_owners[names_it], len(modified))),
     ]
     replaced, replaced_owners = nodes.children(peptides, "SubstitutionModification")
     substitutions = [
@@ -119,8 +120,8 @@ def _peptides(nodes: Nodes, peptides: IntArray) -> pa.Table:
     columns = [
         nodes.attribute(peptides, "id", required=True),
         pc.utf8_trim_whitespace(nodes.attribute(texts, "_", required=True)),
-        _lists(pa.StructArray.from_arrays(modifications, fields=list(_MODIFICATION)), owners, count),
-        _lists(pa.StructArray.from_arrays(substitutions, fields=list(_SUBSTITUTION)), replaced_owners, count),
+        lists_of_each(pa.StructArray.from_arrays(modifications, fields=list(_MODIFICATION)), owners, count),
+        lists_of_each(pa.StructArray.from_arrays(substitutions, fields=list(_SUBSTITUTION)), replaced_owners, count),
     ]
     return pa.table(columns, schema=PEPTIDES)
 
@@ -141,12 +142,12 @@ def _items(nodes: Nodes, results: IntArray) -> tuple[pa.Table, IntArray, dict[st
     accessions, values = as_text(nodes.attribute(terms, "accession")), nodes.attribute(terms, "value")
     of_results = [nodes.attribute(results, *DATA_REFERENCE), nodes.attribute(results, "spectrumID", required=True)]
     for wanted in (to_numpy(pc.equal(accessions, accession)) for accession in RESULT_TERMS.values()):
-        of_results.append(_first(values.filter(wanted), term_owners[wanted], len(results)))
+        of_results.append(first_of_each(values.filter(wanted), term_owners[wanted], len(results)))
     references, referrers = nodes.children(items, "PeptideEvidenceRef")
     columns = [
         *(column.take(owners) for column in of_results),
         nodes.attribute(items, "peptide_ref"),
-        _lists(nodes.attribute(references, "peptideEvidence_ref", required=True), referrers, len(items)),
+        lists_of_each(nodes.attribute(references, "peptideEvidence_ref", required=True), referrers, len(items)),
         *(_each_distinct(whole_number, nodes.attribute(items, name), _WHOLE) for name in ("rank", "chargeState")),
         *(_numbers(nodes.attribute(items, f"{name}MassToCharge")) for name in ("experimental", "calculated")),
     ]
@@ -163,21 +164,11 @@ def _scores(nodes: Nodes, items: IntArray) -> tuple[dict[str, Column], dict[str,
     for code, name in enumerate(names):
         rows = np.flatnonzero(codes == code)
         if name and not np.isnan(numbers := to_numpy(_numbers(values.take(rows)))).all():
-            columns[f"score:{name}"] = _first(pa.array(numbers, from_pandas=True), owners[rows], len(items))
+            columns[f"score:{name}"] = first_of_each(pa.array(numbers, from_pandas=True), owners[rows], len(items))
     count = np.count_nonzero(owners == 0)
     accessions = as_text(nodes.attribute(parameters[:count], "accession")).to_pylist()
     listed = zip(codes.tolist(), accessions, values[:count].to_pylist(), strict=False)
     return columns, {names[code]: accession for code, accession, value in listed if is_numeric(value)}
-
-
-def _first(values: Column, owners: IntArray, count: int) -> Column:
-    """The first value of each of `count` owners, or null. `owners` ascends."""
-    rows = np.searchsorted(owners, np.arange(count))
-    return values.take(pa.array(rows, mask=np.append(owners, -1)[rows] != np.arange(count)))
-
-
-def _lists(values: Column, owners: IntArray, count: int) -> Column:
-    return pa.ListArray.from_arrays(np.searchsorted(owners, np.arange(count + 1)).astype(np.int32), values)
 
 
 def _each_distinct(function: Callable[[str], Any], text: Column, kind: pa.DataType) -> Column:

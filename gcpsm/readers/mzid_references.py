@@ -6,7 +6,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.columns import Column, as_text, constant, first_true, map_distinct, repeated, to_numpy, whole
+from gcpsm.columns import (
+    Column,
+    as_text,
+    constant,
+    first_of_each,
+    first_true,
+    lists_of_each,
+    map_distinct,
+    repeated,
+    to_numpy,
+    whole,
+)
 from gcpsm.hashing import hash_text
 from gcpsm.modifications.declared import Search
 from gcpsm.modifications.naming import from_label, name_of_shift, tolerance
@@ -41,8 +52,7 @@ def resolve(
     owners = to_numpy(pc.list_parent_indices(references))
     found = evidence.take(look_up(references.flatten(), evidence, owners))
     listed, decoys = (np.bincount(x, minlength=len(items)) for x in (owners, owners[to_numpy(found["is_decoy"])]))
-    firsts = np.cumsum(listed) - listed
-    by_evidence = found["peptide"].take(pa.array(firsts, mask=listed == 0))
+    by_evidence = first_of_each(found["peptide"], owners, len(items))
     named = as_text(pc.if_else(pc.equal(as_text(items["peptide"]), ""), by_evidence, items["peptide"]))
     used, places = np.unique(to_numpy(look_up(named, peptides, range(len(items)))), return_inverse=True)
     try:
@@ -88,8 +98,7 @@ def _accessions(references: Column, owners: Column, count: int, proteins: pa.Tab
     names = whole(first_words.take(pc.index_in(references, proteins["id"])).fill_null(UNLISTED))
     codes = to_numpy(names.dictionary_encode().indices)
     rows = np.sort(np.unique(owners.astype(np.int64) << 32 | codes, return_index=True)[1])
-    offsets = np.searchsorted(owners[rows], np.arange(count + 1)).astype(np.int32)
-    return pc.binary_join(pa.ListArray.from_arrays(offsets, names.take(rows)), ";")
+    return pc.binary_join(lists_of_each(names.take(rows), owners[rows], count), ";")
 
 
 class _BadPeptide(ValueError):

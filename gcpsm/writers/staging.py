@@ -18,7 +18,7 @@ class Staging:
     def __init__(self, prefix: str, inputs: Iterable[str | Path]) -> None:
         self.prefix = prefix
         self.paths: list[Path] = []
-        self._inputs = [path for path in map(Path, inputs) if path.exists()]
+        self._inputs = [path.stat() for path in map(Path, inputs) if path.exists()]
         self._partials: list[Path] = []
 
     @contextmanager
@@ -27,7 +27,8 @@ class Staging:
         with _reported(path):
             if path.is_dir():
                 raise OutputError(f"{path} is a folder. Choose another --output.")
-            if path.exists() and any(path.samefile(given) for given in self._inputs):
+            existing = path.stat() if path.exists() else None
+            if existing and any(os.path.samestat(existing, given) for given in self._inputs):
                 raise OutputError(f"{path} is an input, and gcpsm never replaces one. Choose another --output.")
             self.paths.append(path)
             self._partials.append(path.with_name(f".gcpsm-{os.urandom(8).hex()}.partial"))
