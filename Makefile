@@ -16,6 +16,7 @@ lint: $(VENV)/.lint
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-cache
 
 bench: $(VENV)/.runtime .venv-rivals/.ready
 	"$(BIN)/python" -m benchmarks.run --rivals .venv-rivals/bin/python $(ARGS)

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
-from gcpsm.experiments import pfind_model
+from gcpsm.paper import pfind_model
 from gcpsm.writers.staging import Staging
 
 _QUERIES_PER_RUN = 10_000
@@ -39,7 +39,7 @@ def _comet_hit(rank, peptide, kind, is_decoy, goodness):
     scores |= {"sprank": rank, "expect": f"{10**-goodness:.2E}"}
     return (
         f'   <search_hit hit_rank="{rank}" peptide="{peptide}" peptide_prev_aa="K" peptide_next_aa="I" '
-        f'protein="{"DECOY_" * is_decoy}sp|P{peptide[3:6]}|SIM" num_tot_proteins="1" num_matched_ions="15" '
+        f'protein="{"DECOY_" if is_decoy else ""}sp|P{peptide[3:6]}|SIM" num_tot_proteins="1" num_matched_ions="15" '
         'tot_num_ions="18" calc_neutral_pep_mass="1232.618973" massdiff="0.003559" num_tol_term="2" '
         f'num_missed_cleavages="1" num_matched_peptides="754">\n{modification}'
         + "".join(f'    <search_score name="{name}" value="{value}"/>\n' for name, value in scores.items())
@@ -90,7 +90,7 @@ def mzid(path: Path, megabytes: float) -> None:
         file.write('xmlns="http://psidev.info/psi/pi/mzIdentML/1.1">\n<SequenceCollection>\n')
         for n in range(2 * proteins):
             file.write(
-                f'    <DBSequence accession="{"XXX_" * (n % 2)}SO_{n}" searchDatabase_ref="DB" id="DBSeq{n}"/>\n'
+                f'    <DBSequence accession="{"XXX_" if n % 2 else ""}SO_{n}" searchDatabase_ref="DB" id="DBSeq{n}"/>\n'
             )
         for n, (peptide, kind, _, _) in enumerate(hits):
             file.write(f'    <Peptide id="Pep{n}">\n        <PeptideSequence>{peptide}</PeptideSequence>\n')
@@ -183,7 +183,9 @@ def pfind(path: Path, rows: float, wide_every: int = 0) -> None:
         pfind_model.write(staging, pfind_model.draw(pfind_model.Model.load(), block, 0.625, random), "@", random)
     header, *lines = staging.paths[0].read_text().splitlines()
     surplus = "\t0\t0\t0\t262143\t0\t0\t0\t32"
-    text = "".join(line + surplus * bool(wide_every and n % wide_every == 0) + "\n" for n, line in enumerate(lines))
+    text = "".join(
+        f"{line}{surplus}\n" if wide_every and n % wide_every == 0 else f"{line}\n" for n, line in enumerate(lines)
+    )
     with path.open("w") as file:
         file.write(header + "\n")
         file.writelines(text.replace("@", f"sample_fraction{run}") for run in range(int(rows) // block))

@@ -10,11 +10,12 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from gcpsm import pipeline, writers
+from gcpsm import pipeline
+from gcpsm.decision.outcome import Outcome
 from gcpsm.errors import UsageError
-from gcpsm.outcome import Outcome
+from gcpsm.psms.schema import typed
 from gcpsm.settings import Settings
-from gcpsm.table import typed
+from gcpsm.writers import filtered
 
 _Path = str | os.PathLike[str]
 _Inputs = _Path | pd.DataFrame | list[Any] | tuple[Any, ...]
@@ -54,7 +55,7 @@ class Result:
         chosen = {name: value for name, value in given.items() if value is not None}
         checked = Settings.build(None, **chosen)
         settings = replace(self._outcome.settings, **{name: getattr(checked, name) for name in chosen})
-        return writers.write(replace(self._outcome, settings=settings))
+        return filtered.write(replace(self._outcome, settings=settings))
 
     def __repr__(self) -> str:
         return f"<gcpsm.Result: {self._outcome.verdict}>"
@@ -65,10 +66,10 @@ def read(inputs: _Inputs, **options: Any) -> pd.DataFrame:
 
     `options` are the command line's, with underscores: `score`, `decoys`, `decoy_pattern`, `fixed_mod`, `column`...
     """
-    experiment = pipeline.load_checked(inputs, Settings.build(**{"group_by": "none"} | options), ["none"])
-    _warn([warning for source in experiment.sources for warning in source.warnings])
-    frame = _frame(experiment.whole_table())
-    frame.attrs["dropped"] = dict(experiment.dropped)
+    dataset = pipeline.load(inputs, Settings.build(**{"group_by": "none"} | options), ["none"])
+    _warn([warning for source in dataset.sources for warning in source.warnings])
+    frame = _frame(dataset.whole_table())
+    frame.attrs["dropped"] = dict(dataset.dropped)
     return frame
 
 

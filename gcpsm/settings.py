@@ -13,7 +13,8 @@ from typing import Any
 
 from gcpsm.errors import UsageError
 
-METHODS = ("gc", "budget", "walk", "ebh", "pooled", "separate", "transferred")
+# Each method is a module in decision/methods/, and each format one in writers/formats/.
+METHODS = ("pooled", "separate", "gc", "budget", "walk", "ebh", "transferred")
 CORRECTIONS = ("tight", "moment", "exponential", "independent", "bonferroni", "constant")
 FORMATS = ("tsv", "parquet", "mzid", "mztab", "native")
 LEVELS = ("psm", "peptide")
@@ -188,6 +189,7 @@ class Settings:
 
 
 def for_group(values: Mapping[str, float], name: str, default: float) -> float:
+    """The group's own value, else the one given for every group, else `default`."""
     return values.get(name, values.get(EVERY_GROUP, default))
 
 

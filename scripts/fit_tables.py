@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from gcpsm import stats
-from gcpsm.experiments import design, pfind_model
-from gcpsm.experiments.tables import PAPER
+from gcpsm.paper import design, pfind_model
+from gcpsm.paper.tables import PAPER
 
 SEEDS = range(1000, 1004)  # `gcpsm reproduce` starts from 0, so it reports on other draws.
 

@@ -161,3 +161,7 @@ def mzid(hits):
         f'<SpectrumIdentificationList id="L">{listed}</SpectrumIdentificationList>'
         "</AnalysisData></DataCollection></MzIdentML>\n"
     )
+
+
+def outputs(prefix):
+    return [Path(f"{prefix}.{name}.tsv").read_bytes() for name in ("psms", "all", "groups")]

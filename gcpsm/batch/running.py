@@ -13,13 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from gcpsm import pipeline, writers
+from gcpsm import pipeline
 from gcpsm.batch.samples import Sample
+from gcpsm.decision.outcome import Outcome
 from gcpsm.errors import GcpsmError, UnknownFormat
-from gcpsm.grouping.features import Categories, categorise, extract, join_features
-from gcpsm.outcome import Outcome
+from gcpsm.grouping.groups import categories
+from gcpsm.grouping.kinds import categorise, extract
+from gcpsm.loading.traits import Categories, join_traits
 from gcpsm.settings import Settings, for_group
 from gcpsm.version import __version__
+from gcpsm.writers import filtered
+from gcpsm.writers.json_text import to_json
 from gcpsm.writers.staging import Staging
 
 _RECORD = ".batch.json"
@@ -91,12 +95,10 @@ def run_one(sample: Sample, settings: Settings, folder: Path, inputs: Sequence[s
             Path(prefix + _RECORD).unlink()
         # A sample may well lack a group that the batch's settings name.
         outcome = pipeline.run(list(sample.paths), settings, strict_names=False)
-        outputs = {path.name: path.stat().st_size for path in writers.write(outcome, inputs)}
+        outputs = {path.name: path.stat().st_size for path in filtered.write(outcome, inputs)}
         figures = _figures(outcome)
         with Staging(prefix, inputs) as staging:
-            staging.write_text(
-                _RECORD, writers.to_json({"fingerprint": fingerprint, "outputs": outputs, "figures": figures})
-            )
+            staging.write_text(_RECORD, to_json({"fingerprint": fingerprint, "outputs": outputs, "figures": figures}))
     except GcpsmError as error:
         other = sample.may_be_other and isinstance(error, UnknownFormat)
         return Done(sample, error=" ".join(str(error).splitlines()), not_a_result=other)
@@ -116,13 +118,13 @@ def _fingerprint(sample: Sample, settings: Settings) -> str:
 
 def _modifications_of_accepted(outcome: Outcome) -> Categories:
     """In the run's own terms where it groups by chemistry. Share rules name modifications whatever the grouping."""
-    experiment, accepted = outcome.experiment, outcome.selection.accepted
+    dataset, accepted = outcome.dataset, outcome.selection.accepted
     for spec in outcome.group_by:
         if spec in ("modification", "modification-name", "mass-shift"):
-            return pipeline.categories(experiment, [spec]).subset(accepted)
-    tables = experiment.tables(np.flatnonzero(accepted))
-    found = join_features([extract("modification", table, part.sources[0]) for part, table, _ in tables])
-    return categorise("modification", found, experiment.settings.mass_tolerance)
+            return categories(dataset.traits, [spec], dataset.settings.mass_tolerance).subset(accepted)
+    tables = dataset.tables(np.flatnonzero(accepted))
+    found = join_traits([extract("modification", table, part.sources[0]) for part, table, _ in tables])
+    return categorise("modification", found, dataset.settings.mass_tolerance)
 
 
 def _figures(outcome: Outcome) -> dict[str, Any]:

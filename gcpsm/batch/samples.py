@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gcpsm.errors import InputError
-from gcpsm.inputs import distinct_labels
 from gcpsm.readers import open_table
 from gcpsm.settings import Settings
+from gcpsm.support.paths import distinct_labels
 
 _RESULT = re.compile(r"(?i)\.(spectra|pepxml|xml|mzid|mztab|pin|pout|tsv|csv|txt|tab|parquet)(\.gz)?$")
 _OWN_OUTPUT = re.compile(r"\.(psms|all|groups|samples|compare|compare-groups|native)\.\w+$")
@@ -70,7 +70,7 @@ def _from_sheet(path: Path, settings: Settings) -> list[Sample] | None:
     samples: dict[str, Sample] = {}
     for name, target, decoy in zip(names.to_pylist(), paths.to_pylist(), decoys, strict=True):
         known = samples.get(name := name.strip(), Sample(name, ()))
-        more = (str(path.parent / decoy.strip()),) * bool(decoy.strip())
+        more = (str(path.parent / decoy.strip()),) if decoy.strip() else ()
         samples[name] = Sample(name, (*known.paths, str(path.parent / target.strip())), known.decoys + more)
     return list(samples.values())
 

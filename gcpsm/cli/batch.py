@@ -30,17 +30,18 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
       gcpsm batch samples.csv --config configs/facility-qc.toml
     """
     settings = options.to_settings(given)
-    from gcpsm import methods, writers
-    from gcpsm.batch import quality, running, samples
-    from gcpsm.grouping.features import check_spec
+    from gcpsm.batch import outputs, quality, running, samples
+    from gcpsm.decision.options import check_options
+    from gcpsm.grouping.kinds import check_spec
+    from gcpsm.writers.naming import prefix_for
     from gcpsm.writers.staging import check_writable
 
     if settings.decoys:
         raise UsageError("in a batch, give each sample's decoy file in the sample sheet's column decoys.")
-    methods.check_options(settings)
+    check_options(settings)
     for spec in settings.group_by:
         check_spec(spec)
-    prefix = writers.prefix_for(settings, "batch")
+    prefix = prefix_for(settings, "batch")
     check_writable(prefix)
     folder = Path(f"{prefix}_samples")
     found, finished = samples.find(inputs, settings, folder), []
@@ -55,7 +56,7 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
     if not finished:
         raise InputError(f"{', '.join(inputs)}: no search results found.")
     plate = quality.judge(finished, settings.qc)
-    paths = writers.write_plate(plate, prefix, settings.report, [*inputs, *(path for x in found for path in x.paths)])
+    paths = outputs.write(plate, prefix, settings.report, [*inputs, *(path for x in found for path in x.paths)])
     terminal.warn(plate.problems)
     if not settings.quiet:
         terminal.table(

@@ -10,7 +10,7 @@ from gcpsm.cli.terminal import cell
 from gcpsm.errors import UsageError
 
 if TYPE_CHECKING:
-    from gcpsm.comparison import Comparison
+    from gcpsm.compare.comparison import Comparison
 
 _MEANINGS = {
     "sequence": "the sequence (I = L)",
@@ -52,7 +52,8 @@ def command(
       gcpsm compare search.pin --entrapment-pattern '^ENTRAP_' --entrapment-ratio 1
     """
     settings = options.to_settings(given)
-    from gcpsm import comparison, writers
+    from gcpsm.compare import comparison, outputs
+    from gcpsm.writers.naming import prefix_for
     from gcpsm.writers.staging import check_writable
 
     if entrapment_ratio is not None and math.isnan(entrapment_ratio):
@@ -63,10 +64,10 @@ def command(
         entrapment = (re.compile(entrapment_pattern), entrapment_ratio or 1.0) if entrapment_pattern else None
     except re.error as error:
         raise UsageError(f"--entrapment-pattern is not a regular expression: {error}") from None
-    check_writable(writers.prefix_for(settings, inputs[0]))
+    check_writable(prefix_for(settings, inputs[0]))
     with terminal.progress(settings.quiet) as progress:
         result = comparison.compare(inputs, settings, truth, entrapment, progress)
-    paths = writers.write_comparison(result, [str(truth)] if truth else [])
+    paths = outputs.write(result, [str(truth)] if truth else [])
     terminal.warn(result.warnings)
     if not settings.quiet:
         _show(result)
@@ -74,16 +75,14 @@ def command(
 
 
 def _show(result: "Comparison") -> None:
-    from gcpsm.comparison import CAUTION, suffix
-    from gcpsm.methods import METHODS
+    from gcpsm.compare.comparison import CAUTION, suffix
+    from gcpsm.decision.methods import method_named
 
     def controls(name: str) -> str:
-        method = METHODS[name]
-        void = name == "gc" and result.grouped.experiment.settings.correction == "constant"
-        return (
-            " and ".join(["the whole list"] * (method.whole_list > void) + ["each group"] * (method.each_group > void))
-            or "nothing"
-        )
+        promise = method_named(name).promise(result.grouped.dataset.settings)
+        if promise.whole_list:
+            return "the whole list and each group" if promise.each_group else "the whole list"
+        return "each group" if promise.each_group else "nothing"
 
     def overall(extra: dict[str, str]) -> None:
         terminal.table(
@@ -114,6 +113,6 @@ def _show(result: "Comparison") -> None:
     for row in result.by_group:
         wrong = f" ({row['fdp']:.1%})" if result.correct and row["selections"] else ""
         cells.setdefault(row["group"], [row["group"]]).append(cell(row["selections"]) + wrong)
-    terminal.say("Selections in each group" + " (FDP by sequence)" * bool(result.correct))
+    terminal.say("Selections in each group (FDP by sequence)" if result.correct else "Selections in each group")
     terminal.table(["group", *(row["method"] for row in result.overall)], list(cells.values()))
     terminal.say(f"\n{CAUTION}")

@@ -21,8 +21,8 @@ def command(source: str, path: str | None, **given: Any) -> None:
     """
     settings = options.to_settings(given | {"group_by": "none", "level": "psm"})
     from gcpsm import pipeline
-    from gcpsm.readers.files import stem
-    from gcpsm.writers import write_converted
+    from gcpsm.support.paths import stem
+    from gcpsm.writers.converted import write_converted
     from gcpsm.writers.staging import check_writable
 
     path = path or f"{stem(source)}.gcpsm.parquet"
@@ -30,9 +30,9 @@ def command(source: str, path: str | None, **given: Any) -> None:
         raise UsageError(f"--output {path} must end in .parquet or .tsv.")
     check_writable(path)
     with terminal.progress(settings.quiet) as progress:
-        experiment = pipeline.load_checked(source, settings, settings.group_by, progress)
-    write_converted(experiment, path)
-    terminal.warn(warning for each in experiment.sources for warning in each.warnings)
+        dataset = pipeline.load(source, settings, settings.group_by, progress)
+    write_converted(dataset, path)
+    terminal.warn(warning for each in dataset.sources for warning in each.warnings)
     if not settings.quiet:
-        dropped = "; ".join(f"{rows:,} {reason}" for reason, rows in experiment.dropped.items()) or "nothing"
-        terminal.say(f"Wrote {len(experiment.scores):,} PSMs to {path}. Dropped: {dropped}.")
+        dropped = "; ".join(f"{rows:,} {reason}" for reason, rows in dataset.dropped.items()) or "nothing"
+        terminal.say(f"Wrote {len(dataset.scores):,} PSMs to {path}. Dropped: {dropped}.")

@@ -27,16 +27,18 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
       gcpsm filter target.txt --decoys decoy.txt --level peptide
     """
     settings = options.to_settings(given)
-    from gcpsm import pipeline, writers
+    from gcpsm import pipeline
+    from gcpsm.writers import filtered
+    from gcpsm.writers.naming import input_paths, prefix_for
     from gcpsm.writers.staging import check_writable
 
-    prefix = writers.prefix_for(settings, inputs[0])
+    prefix = prefix_for(settings, inputs[0])
     check_writable(prefix)
     with terminal.progress(settings.quiet) as progress:
         outcome = pipeline.run(inputs, settings, progress)
-        paths = writers.write(outcome)
+        paths = filtered.write(outcome)
     terminal.warn(outcome.warnings)
-    if stale := writers.left_over(prefix, [*paths, *writers.input_paths(outcome.experiment)]):
+    if stale := filtered.left_over(prefix, [*paths, *input_paths(outcome.dataset)]):
         terminal.warn([f"These files are from an earlier run, and were not replaced: {', '.join(stale)}."])
     if settings.quiet:
         return
@@ -48,11 +50,13 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
                 cell(row.estimated_fdr, share=True),
                 cell(row.pooled_accepted),
                 cell(row.pooled_estimated_fdr, share=True),
-                row.note or f"{len(outcome.groups.merged):,} merged" * (row.members != row.group),
+                row.note or ("" if row.members == row.group else f"{len(outcome.groups.merged):,} merged"),
             ]
             for row in outcome.group_rows
         ],
         text_columns=(0, 8),
     )
-    terminal.say(f"\n{outcome.verdict}" + f"\n{outcome.advice}" * bool(outcome.advice))
+    terminal.say(f"\n{outcome.verdict}")
+    if outcome.advice:
+        terminal.say(outcome.advice)
     terminal.wrote(paths)

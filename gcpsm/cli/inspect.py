@@ -21,8 +21,8 @@ def command(inputs: tuple[str, ...], as_json: bool, **given: Any) -> None:
       gcpsm inspect open.tsv --group-by mass-shift
     """
     settings = options.to_settings(given)
-    from gcpsm.inputs import list_inputs
     from gcpsm.inspection import inspect
+    from gcpsm.loading.inputs import list_inputs
 
     found, errors = [], []
     for item in list_inputs(inputs, settings.decoys):

@@ -8,7 +8,7 @@ import click
 from gcpsm import settings as choices
 from gcpsm.errors import UsageError
 from gcpsm.settings import Settings
-from gcpsm.startup import start_arrow
+from gcpsm.support.startup import start_arrow
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _GROUPINGS = (

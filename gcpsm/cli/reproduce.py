@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from gcpsm.cli import terminal
-from gcpsm.experiments import catalogue
+from gcpsm.paper import catalogue
 
 
 @click.command("reproduce")

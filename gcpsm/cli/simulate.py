@@ -34,7 +34,7 @@ def pfind(prefix: str, size: int, foreign: float, seed: int) -> None:
     """A pFind result from a score model: PREFIX.spectra and PREFIX.truth.tsv."""
     import numpy as np
 
-    from gcpsm.experiments import pfind_model
+    from gcpsm.paper import pfind_model
     from gcpsm.writers.staging import Staging
 
     random = np.random.default_rng(seed)
@@ -52,7 +52,7 @@ def spectra(prefix: str, size: int, foreign: float, seed: int, proteins: int) ->
     """Input for a search engine: PREFIX.fasta, PREFIX.mgf, PREFIX.truth.tsv and PREFIX.comet.params."""
     import numpy as np
 
-    from gcpsm.experiments.spectra import write
+    from gcpsm.paper.spectra import write
     from gcpsm.writers.staging import Staging
 
     with Staging(prefix, []) as staging:

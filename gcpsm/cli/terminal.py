@@ -74,14 +74,14 @@ def progress(quiet: bool) -> Iterator[Callable[[str, float], None] | None]:
         columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
         with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task("Reading", total=1.001)
-            yield lambda name, share: bar.update(task, description=f"Reading {printable(name)}", completed=share)
+            yield lambda step, share: bar.update(task, description=printable(step), completed=share)
     else:
         due = time.monotonic() + 2
 
-        def log(name: str, share: float) -> None:
+        def log(step: str, share: float) -> None:
             nonlocal due
             if time.monotonic() > due:
                 due = time.monotonic() + _SECONDS_BETWEEN_LOG_LINES
-                note(f"Reading {name}: {share:.0%}")
+                note(f"{step}: {share:.0%}")
 
         yield log

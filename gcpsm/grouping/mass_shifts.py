@@ -4,7 +4,7 @@ import numpy as np
 
 from gcpsm.modifications.naming import name_of_shift
 from gcpsm.modifications.notation import UNMODIFIED
-from gcpsm.stats.arrays import FloatArray, IntArray
+from gcpsm.support.arrays import FloatArray, IntArray
 
 UNASSIGNED = "unassigned"
 ISOTOPE_STEP = 1.00335

@@ -72,7 +72,7 @@ class Search:
     def _read(self, peptide: str, position: int, delta: float, within: float, label: str) -> list[Modification]:
         undeclared = at_position(peptide, position, delta, within, label)
         index = min(max(position, 1), len(peptide))
-        ends = (N_TERM,) * (position <= 1) + (C_TERM,) * (position >= len(peptide))
+        ends = tuple(end for end, at in ((N_TERM, 1), (C_TERM, len(peptide))) if index == at)
         key = (delta, within, peptide[index - 1], ends, index == position)
         if key not in self._sums:
             self._sums[key] = self._declared_sum(*key)

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow.compute as pc
 
-from gcpsm.columns import Column, as_text, distinct, map_distinct, pieces, string_buffers
 from gcpsm.modifications.notation import from_text, split_kind
 from gcpsm.modifications.syntax import parse_named
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
+from gcpsm.support.columns import Column, as_text, distinct, map_distinct, pieces, string_buffers
 
 ALKYLATION = "Carbamidomethyl[C]"
 _MANY_SITES = 30

@@ -57,8 +57,9 @@ def at_position(peptide: str, position: int, delta: float, within: float, label:
     index = min(max(position, 1), len(peptide))
     if not "A" <= peptide[index - 1].upper() <= "Z":
         raise ValueError(f"position {position} of the peptide {peptide!r} is not a residue")
-    ends = "n" * (index == 1) + "c" * (index == len(peptide))
-    if index != position:
+    if index == position:
+        ends = "".join(end for end, at in (("n", 1), ("c", len(peptide))) if index == at)
+    else:
         ends = "c" if position else "n"
     places = {N_TERM: 0, C_TERM: len(peptide) + 1}
     named = _explain(delta, within, peptide[index - 1], ends, index == position, label)

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.columns import Column, as_text, distinct, string_buffers, whole
 from gcpsm.modifications.notation import Modification, from_text
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM, unimod_by_name
+from gcpsm.support.columns import Column, as_text, distinct, string_buffers, whole
 
 _END = 2**30
 
@@ -22,7 +22,7 @@ def peptidoforms(peptides: Column, modifications: Column) -> Column:
     used = np.bincount(codes, minlength=len(texts)).tolist()
     insertions = [_insertions(text) if rows else [] for text, rows in zip(texts, used, strict=True)]
     per_text = np.array([len(items) for items in insertions], np.int64)
-    counts = per_text[codes] * (lengths > 0)
+    counts = np.where(lengths > 0, per_text[codes], 0)
     if not counts.any():
         return sequences
     places, tags = zip(*(item for items in insertions for item in items), strict=True)

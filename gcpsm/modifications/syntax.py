@@ -1,4 +1,4 @@
-"""The engines' ways of writing modifications as text. Each parser raises ValueError on what it cannot read."""
+"""Notations for modifications that several formats share. Each parser raises ValueError on what it cannot read."""
 
 import re
 from functools import lru_cache
@@ -16,16 +16,15 @@ from gcpsm.modifications.naming import (
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 
-_NUMBER = r"[+-]?\d{1,6}(?:\.\d+)?"
+NUMBER = r"[+-]?\d{1,6}(?:\.\d+)?"
 _NOTHING = {"", "-", "null", "none", "na", "n/a", "nan", "unmodified"}
 _SITE = r"[A-Z]{1,5}|(?i:(?:any|protein|peptide)?[ _]?[NC]-?term(?:inus|inal)?) ?[A-Z]?"
 _NAME_AND_SITE = re.compile(rf"(.+?) ?(?:\[({_SITE})\](?:\(.*\))?|\(({_SITE})\)|@({_SITE}))")
 _FLANKED = re.compile(r"[A-Z*_-]\.(.+)\.[A-Z*_-]")
 _BRACKETED = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
 _TOKEN = re.compile(rf"([A-Z]+)|({_BRACKETED})|([+-]\d{{1,6}}(?:\.\d+)?)|([-nc?.])|(.)", re.DOTALL)
-_PLACE = r"(?:\d{1,6}|null)(?:\[[^\]]*\])?"
 _GLOBAL = re.compile(r"<\[(.+?)\]@([A-Z](?:,[A-Z])*)>")
-_COMET_SYMBOLS = "*#@^~$%!&"
+_SYMBOLS = "*#@^~$%!&"
 
 
 def by_mass(peptide: str, position: int, mass: str, less: float = 0.0) -> list[Modification]:
@@ -64,7 +63,7 @@ def parse_kind(text: str, position: int | None = None) -> list[Modification]:
     residue = ""
     if terminal := re.search(r"(?i:([NC])-?term(?:inus|inal)?) ?([A-Z]?)", site):
         site, residue = N_TERM if terminal[1].upper() == "N" else C_TERM, terminal[2]
-    if site and re.fullmatch(_NUMBER, label):
+    if site and re.fullmatch(NUMBER, label):
         named = name_on_site(float(label), tolerance(float(label)), site, residue)
         return [Modification(0 if place == N_TERM else position, name, place) for name, place in named]
     return from_label("", position, label, site)
@@ -90,7 +89,7 @@ def parse_inline(text: str) -> tuple[str, list[Modification]]:
     tags: list[tuple[int | None, str]] = []
     for residues, bracketed, mass, mark, stray in _TOKEN.findall(body):
         if stray or (residues and past_end):
-            hint = " (a symbol does not say which modification it is)" if stray and stray in _COMET_SYMBOLS else ""
+            hint = " (a symbol does not say which modification it is)" if stray and stray in _SYMBOLS else ""
             raise ValueError(f"unexpected {stray or residues!r}{hint}")
         if mark == "?":
             tags = [(None, tag) for _, tag in tags]
@@ -108,7 +107,7 @@ def _inline_tag(peptide: str, position: int | None, tag: str) -> list[Modificati
     if not tag:
         raise ValueError("empty brackets")
     tag = re.sub(r"^(?:INFO|U|Obs):(?!\d+$)", "", tag.partition("|")[0])
-    if position is None or not re.fullmatch(_NUMBER, tag):
+    if position is None or not re.fullmatch(NUMBER, tag):
         return from_label(peptide, position, _label_and_site(tag)[0])
     as_shift = by_mass(peptide, position, tag)
     # TPP style gives the mass of the whole residue or terminus, as in M[147], and in n[43], which is not Carbamyl.
@@ -118,47 +117,3 @@ def _inline_tag(peptide: str, position: int | None, tag: str) -> list[Modificati
     base = RESIDUE_MASS.get(peptide[position - 1], 0.0) if position else HYDROGEN
     as_whole = by_mass(peptide, position, tag, less=base)
     return as_whole if as_whole and all(is_common(item.name) for item in as_whole) else as_shift
-
-
-def parse_comet(peptide: str, text: str) -> list[tuple[Modification, bool]]:
-    """Comet's and Crux's `1_V_42.0106_n,9_S_57.0215`, each with whether it is static."""
-    found = []
-    for item in split_items(text.strip('"')):
-        parts = re.fullmatch(rf"(\d{{1,6}})_([SV])_({_NUMBER})(?:_([nNcC]))?", item)
-        if not parts:
-            raise ValueError(f"{item!r} is not position_S_mass or position_V_mass")
-        position = {"n": 0, "c": len(peptide) + 1}.get((parts[4] or "").lower(), int(parts[1]))
-        found += [(named, parts[2] == "S") for named in by_mass(peptide, position, parts[3])]
-    return found
-
-
-def parse_fragger(peptide: str, text: str) -> list[Modification]:
-    """MSFragger's and FragPipe's `N-term(42.0106), 4C(57.0215)`."""
-    found = []
-    for item in split_items(text):
-        parts = re.fullmatch(rf"(?i)(?:(\d{{1,6}})[A-Z]|([NC])-term) ?\(({_NUMBER})\)", item)
-        if not parts:
-            raise ValueError(f"{item!r} is not like 4C(57.0215) or N-term(42.0106)")
-        position = int(parts[1]) if parts[1] else 0 if parts[2].upper() == "N" else len(peptide) + 1
-        found += by_mass(peptide, position, parts[3])
-    return found
-
-
-def parse_mztab(peptide: str, text: str, masses: dict[str, float]) -> list[Modification]:
-    """mzTab's `3-UNIMOD:35,5|6-UNIMOD:21,0-CHEMMOD:+42.01`. `masses` holds those that the file gives by accession."""
-    found = []
-    for item in split_items(text, ","):
-        parts = re.fullmatch(rf"(?:({_PLACE}(?:\|{_PLACE})*)-)?(.+)", item, re.DOTALL)
-        if not parts or parts[2].startswith("[") or item == "0":
-            continue  # A neutral loss, which is no modification.
-        options = re.findall(r"(\d{1,6})(?:\[[^\]]*?(\d*\.?\d+)?\s*\])?", parts[1] or "")
-        position = int(max(options, key=lambda option: float(option[1] or 0))[0]) if options else None
-        # Some exports count from the protein's start. The site is then unknown.
-        position = position if position is not None and position <= len(peptide) + 1 else None
-        label = parts[2].partition("|")[0]
-        mass = re.fullmatch(rf"CHEMMOD:({_NUMBER})", label)
-        if position is not None and (mass or label in masses):
-            found += by_mass(peptide, position, mass[1] if mass else str(masses[label]))
-        else:
-            found += from_label(peptide, position, label)
-    return found

@@ -1,6 +1,5 @@
 """Readers. `read_file` picks one by the file's content, never by its name."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,30 +8,16 @@ import pyarrow as pa
 
 from gcpsm import limits
 from gcpsm.errors import InputError, UnknownFormat, shorten
-from gcpsm.readers import comet, encodings, fragger, maxquant, msgf, mztab, percolator, pfind, plain, psm_utils, sage
-from gcpsm.readers.files import Progress, Reading
-from gcpsm.readers.sheet import Sheet
-from gcpsm.readers.tabular import TableFormat, format_of, head_lines, open_arrow, open_text, read_sheet
+from gcpsm.psms.source import Source
+from gcpsm.readers.files import Reading
+from gcpsm.readers.formats import plain
+from gcpsm.readers.recognition import Head
+from gcpsm.readers.registry import FILE_FORMATS, TABLE_FORMATS
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.tabular import TableFormat, format_of, open_arrow, open_text, read_sheet
 from gcpsm.settings import Settings
-from gcpsm.table import Source
+from gcpsm.support.progress import Progress
 
-# gcpsm's own tables come first, since they keep the columns by which their source would be recognised.
-TABLE_FORMATS = (
-    plain.FORMAT,
-    pfind.FORMAT,
-    pfind.PROTEIN_LIST,
-    sage.FORMAT,
-    percolator.PIN,
-    percolator.OUTPUT,
-    comet.COMET,
-    comet.CRUX,
-    fragger.MSFRAGGER,
-    fragger.FRAGPIPE,
-    maxquant.FORMAT,
-    msgf.FORMAT,
-    psm_utils.FORMAT,
-    plain.LOOSE,
-)
 _CONTAINERS = {
     b"PK\x03\x04": "a zip archive or an Excel workbook. Unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an old Excel workbook. Save the sheet as CSV",
@@ -44,6 +29,7 @@ _CONTAINERS = {
 
 
 def read_file(path: Path, settings: Settings, progress: Progress | None = None) -> tuple[Source, pa.Table]:
+    """A search result as a PSM table, before any competition, and what was found out about it."""
     reading = Reading(path, Source(str(path), path), settings, progress)
     return reading.source, _read(reading)
 
@@ -62,8 +48,8 @@ def read_frame(frame: Any, name: str, settings: Settings) -> tuple[Source, pa.Ta
 def open_table(path: Path, settings: Settings, signature: tuple[str, ...]) -> Sheet | None:
     """A table that is not a search result, such as a truth file, or None if it lacks the columns in `signature`."""
     reading, wanted = Reading(path, Source(str(path), path), settings), replace(plain.FORMAT, signature=signature)
-    if (head := reading.head()).startswith(b"PAR1"):
-        from gcpsm.readers.parquet import open_parquet
+    if (head := Head(reading.head())).is_parquet:
+        from gcpsm.readers.tables.parquet import open_parquet
 
         sheet = open_parquet(reading)[0]
         return sheet if wanted.fits(sheet.names) else None
@@ -76,41 +62,38 @@ def _formats(settings: Settings) -> tuple[TableFormat, ...]:
 
 
 def _read(reading: Reading) -> pa.Table:
-    head = reading.head()
-    if head.startswith(b"PAR1"):
-        from gcpsm.readers import parquet
+    head = Head(reading.head())
+    if head.is_parquet:
+        from gcpsm.readers.tables import parquet
 
         return parquet.read(reading, _formats(reading.settings))
-    for magic, what in _CONTAINERS.items():
-        if head.startswith(magic):
-            raise reading.error(f"this is {what}.")
-    text = "\n".join(head_lines(head, encodings.detect(head))).lstrip()
-    if not text:
-        raise reading.error("the file is empty.")
-    if text.startswith("<"):
-        return _read_xml(reading, text)
-    if found := mztab.SIGNATURE.search(text):
-        return mztab.read(reading, head, found[1])
-    if opened := open_text(reading, head, _formats(reading.settings)):
+    _refuse_unreadable(reading, head)
+    for file_format in FILE_FORMATS:
+        if file_format.recognise(head):
+            return file_format.read(reading, head)
+    if not head.is_xml and (opened := open_text(reading, head, _formats(reading.settings))):
         return read_sheet(*opened)
-    if len(head) >= 2**20 and "\n" not in text:
-        raise reading.error(f"the header line is longer than the limit of 1 MB or {limits.COLUMNS:,} columns.", 1)
-    raise UnknownFormat(
-        f"{reading.source.name}: not a search result that gcpsm knows. It starts with "
-        f"{shorten(text.splitlines()[0], 80)}."
+    raise _not_recognised(reading, head)
+
+
+def _refuse_unreadable(reading: Reading, head: Head) -> None:
+    for magic, what in _CONTAINERS.items():
+        if head.data.startswith(magic):
+            raise reading.error(f"this is {what}.")
+    if not head.text:
+        raise reading.error("the file is empty.")
+    if head.is_xml and "<!ENTITY" in head.text:
+        raise reading.error("the XML declares entities. No search engine does, and gcpsm never expands or loads them.")
+
+
+def _not_recognised(reading: Reading, head: Head) -> InputError:
+    name, root = reading.source.name, head.xml_root
+    if head.is_xml:
+        found = f"its root element is <{shorten(root)[1:-1]}>" if root else "it is truncated, or has no root element"
+        return UnknownFormat(f"{name}: this XML is neither pepXML nor mzIdentML: {found}.")
+    if len(head.data) >= 2**20 and "\n" not in head.text:
+        return reading.error(f"the header line is longer than the limit of 1 MB or {limits.COLUMNS:,} columns.", 1)
+    return UnknownFormat(
+        f"{name}: not a search result that gcpsm knows. It starts with {shorten(head.text.splitlines()[0], 80)}."
         "\nA plain table needs the columns spectrum, is_decoy and score: map yours with --column FIELD=NAME."
     )
-
-
-def _read_xml(reading: Reading, text: str) -> pa.Table:
-    from gcpsm.readers import mzidentml, pepxml
-
-    markup = re.sub(r"(?s)<!--.*?(-->|$)|<\?.*?(\?>|$)", "", text)
-    root = re.search(r"<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)", markup)
-    if "<!ENTITY" in text:
-        raise reading.error("the XML declares entities. No search engine does, and gcpsm never expands or loads them.")
-    readers = {"msms_pipeline_analysis": pepxml.read, "mzidentml": mzidentml.read}
-    if not root or root[1].lower() not in readers:
-        found = f"its root element is <{shorten(root[1])[1:-1]}>" if root else "it is truncated, or has no root element"
-        raise UnknownFormat(f"{reading.source.name}: this XML is neither pepXML nor mzIdentML: {found}.")
-    return readers[root[1].lower()](reading)

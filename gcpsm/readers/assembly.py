@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.columns import Column, as_text, constant, distinct, map_distinct, to_numpy, whole
-from gcpsm.hashing import hash_text, mix
 from gcpsm.modifications import fixed
-from gcpsm.readers import decoys
-from gcpsm.readers.files import stem
+from gcpsm.psms import decoys
+from gcpsm.psms.schema import replace_column, with_others
+from gcpsm.psms.source import Source
 from gcpsm.settings import Settings
-from gcpsm.stats.arrays import BoolArray
-from gcpsm.table import Source, replace_column, with_others
+from gcpsm.support.arrays import BoolArray
+from gcpsm.support.columns import Column, as_text, constant, distinct, map_distinct, to_numpy, whole
+from gcpsm.support.hashing import hash_text, mix
 
 
 @dataclass
@@ -64,33 +64,6 @@ def assemble(
         columns["mass_shift"] = fields.mass_shift
     table = with_others(columns, others)
     return _merge_protein_rows(source, table) if fields.row_per_protein else table
-
-
-def run_names(paths: Column) -> Column:
-    """Each path's stem, or the whole path where two paths share a stem."""
-    stems = [stem(path) for path in distinct(paths)[1]]
-    return map_distinct(stem if len(set(stems)) == len(stems) else str, paths)
-
-
-def mirrors_labels(runs: Column, is_decoy: BoolArray) -> bool:
-    """Whether the "runs" are only a target file and a decoy file, whose hits must compete."""
-    codes, _ = distinct(runs)
-    return bool(is_decoy.any() and not is_decoy.all() and not len(np.intersect1d(codes[is_decoy], codes[~is_decoy])))
-
-
-def scan_titles(runs: Column, scans: Column, charges: Column) -> Column:
-    """`run.00012.00012.2`, as pepXML names a query, so that one search has the same spectra in every format."""
-    charge = as_text(charges)
-    if runs is None:
-        return pc.binary_join_element_wise("scan=", scans, " charge=", charge, "")
-    padded = pc.utf8_lpad(scans, 5, "0")
-    return pc.binary_join_element_wise(as_text(runs), padded, padded, charge, ".")
-
-
-def runs_in_titles(titles: Column, numbers: str) -> Column:
-    """The run in each title like `run.scan.scan.charge`, and "" in any other. `numbers` is a count such as "3,4"."""
-    found = pc.extract_regex(titles, rf"^(?P<run>.+?)(?:\.\d+){{{numbers}}}(?:\.dta)?$")
-    return as_text(pc.struct_field(found, 0))
 
 
 def _runs(source: Source, runs: Column, rows: int) -> Column:

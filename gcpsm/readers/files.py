@@ -1,31 +1,19 @@
 """Opening an input, gzipped or not, with errors that a user can act on."""
 
 import gzip
-import re
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, cast
 
 from gcpsm.errors import InputError
+from gcpsm.psms.source import Source
 from gcpsm.settings import Settings
-from gcpsm.table import Source
-
-Progress = Callable[[str, float], None]
-"""Told what is being read, and what share of it is done."""
+from gcpsm.support.progress import Progress
 
 BLOCK_BYTES = 2**21
-_EXTENSIONS = re.compile(
-    r"(?i)(\.(gz|mzml|mzxml|mgf|ms2|raw|d|wiff|txt|tsv|csv|tab|pin|pout|spectra|parquet|mzid|mztab|pepxml|pep|xml))+$"
-)
-
-
-def stem(path: str) -> str:
-    """A run's name from a path written on any system."""
-    name = re.split(r"[\\/]", path.strip().rstrip("\\/"))[-1]
-    return _EXTENSIONS.sub("", name) or name
 
 
 @dataclass(frozen=True)
@@ -54,7 +42,7 @@ class Reading:
             size = max(self.path.stat().st_size, 1)
             while block := stream.read(BLOCK_BYTES):
                 if self.progress:
-                    self.progress(self.source.name, raw.tell() / size)
+                    self.progress(f"Reading {self.source.name}", raw.tell() / size)
                 yield block
 
     @contextmanager

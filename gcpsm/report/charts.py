@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gcpsm.stats.arrays import FloatArray
+from gcpsm.support.arrays import FloatArray
 
 
 @dataclass(frozen=True)

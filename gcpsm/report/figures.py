@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gcpsm.group_table import GroupRow, is_unbalanced
-from gcpsm.methods import linear_scale
-from gcpsm.outcome import Outcome
+from gcpsm.decision.group_table import GroupRow, is_unbalanced
+from gcpsm.decision.outcome import Outcome
+from gcpsm.loading.scales import linear_scale
 from gcpsm.report.charts import Scale, line, outline
 from gcpsm.settings import EVERY_GROUP, for_group
 from gcpsm.stats.pooled_curve import pooled_cuts
@@ -30,13 +30,13 @@ class Panel:
 
 def stride_of(outcome: Outcome) -> int:
     """Charts of a very large run use every n-th PSM. No table or threshold does."""
-    return math.ceil(len(outcome.experiment.scores) / _MOST_PLOTTED)
+    return math.ceil(len(outcome.dataset.scores) / _MOST_PLOTTED)
 
 
 def distributions(outcome: Outcome) -> dict[str, Any]:
-    experiment, stride = outcome.experiment, stride_of(outcome)
-    to_axis, axis = linear_scale(experiment)
-    values = to_axis(experiment.scores[::stride])
+    dataset, stride = outcome.dataset, stride_of(outcome)
+    to_axis, axis = linear_scale(dataset)
+    values = to_axis(dataset.scores[::stride])
     finite = np.sort(values[np.isfinite(values)][:: max(len(values) // 100_000, 1)])
     low, high = (
         (float(finite[int(share * (len(finite) - 1))]) for share in (0.002, 0.995)) if len(finite) else (0.0, 1.0)
@@ -45,25 +45,23 @@ def distributions(outcome: Outcome) -> dict[str, Any]:
     low, high = max(low, -1e150), min(high, 1e150)
     x = Scale(low, high if high - low > max(abs(low) * 1e-9, 1e-150) else low + abs(low) + 1, 8, 292)
     bins = np.minimum((np.clip(values, x.low, x.high) - x.low) * (_BINS / (x.high - x.low)), _BINS - 1).astype(np.int32)
-    cells = (outcome.groups.codes[::stride].astype(np.int32) * 2 + experiment.is_target[::stride]) * _BINS + bins
+    cells = (outcome.groups.codes[::stride].astype(np.int32) * 2 + dataset.is_target[::stride]) * _BINS + bins
     counts = np.bincount(cells, minlength=len(outcome.group_rows) * 2 * _BINS).reshape(-1, 2, _BINS) * stride
     panels = []
     for row, (decoys, targets) in zip(outcome.group_rows[:MOST_PANELS], counts, strict=False):
         peak = int(max(decoys.max(), targets.max(), 1))
         y = Scale(0, math.sqrt(peak), 112, 14)
-        cut = None if row.threshold is None else x(float(to_axis(np.array(experiment.unoriented(row.threshold)))))
+        cut = None if row.threshold is None else x(float(to_axis(np.array(dataset.unoriented(row.threshold)))))
         panels.append(Panel(row, outline(np.sqrt(targets), x, y), outline(np.sqrt(decoys), x, y), peak, cut))
     return {"axis": axis, "x": x, "panels": panels, "pooled": None if pooled is None else x(pooled)}
 
 
 def yield_curves(outcome: Outcome) -> dict[str, Any]:
-    experiment, settings, stride = outcome.experiment, outcome.settings, stride_of(outcome)
+    dataset, settings, stride = outcome.dataset, outcome.settings, stride_of(outcome)
     levels = np.linspace(0, min(max(0.05, 3 * settings.fdr), 1), 151)
-    is_target = experiment.is_target[::stride]
+    is_target = dataset.is_target[::stride]
     own = np.searchsorted(np.sort(outcome.selection.q_values[::stride][is_target]), levels, "right") * stride
-    pooled = (
-        pooled_cuts(experiment.scores[::stride], is_target, levels / settings.ratio.get(EVERY_GROUP, 1.0))[1] * stride
-    )
+    pooled = pooled_cuts(dataset.scores[::stride], is_target, levels / settings.ratio.get(EVERY_GROUP, 1.0))[1] * stride
     x, y = Scale(0, levels[-1], 64, 620), Scale(0, max(1.06 * max(own.max(), pooled.max()), 5), 250, 12)
     return {
         "x": x,

@@ -1,44 +1,63 @@
 """A paragraph for a paper's methods section."""
 
+from collections.abc import Iterator
+
+from gcpsm.decision.guarantees import percent
+from gcpsm.decision.methods import method_named
+from gcpsm.decision.outcome import Outcome
 from gcpsm.errors import some_of
-from gcpsm.grouping import RARE
-from gcpsm.methods import METHODS, percent
-from gcpsm.outcome import Outcome
+from gcpsm.grouping.groups import RARE
 from gcpsm.settings import EVERY_GROUP
 from gcpsm.version import __version__
 
 
 def paragraph(outcome: Outcome) -> str:
-    settings, experiment, groups = outcome.settings, outcome.experiment, outcome.groups
-    method, factor = METHODS[settings.method], outcome.selection.correction_factor
-    engines = sorted({source.engine for source in experiment.sources} - {"unknown"})
-    always = sorted({kind for source in experiment.sources for kind in source.fixed_modifications})
-    sentences = [
-        f"Search results{' from ' + ' and '.join(engines) if engines else ''} were filtered with gcpsm {__version__}.",
-        f"The best target or decoy match of each spectrum was kept by {experiment.score}, "
-        f"with ties broken at random (seed {settings.seed}).",
-        "The best PSM of each modified peptide was then kept." * (settings.level == "peptide"),
+    return " ".join([*_on_the_input(outcome), *_on_the_groups(outcome), *_on_the_method(outcome)])
+
+
+def _on_the_input(outcome: Outcome) -> Iterator[str]:
+    settings, dataset = outcome.settings, outcome.dataset
+    engines = sorted({source.engine for source in dataset.sources} - {"unknown"})
+    origin = f" from {' and '.join(engines)}" if engines else ""
+    yield f"Search results{origin} were filtered with gcpsm {__version__}."
+    yield (
+        f"The best target or decoy match of each spectrum was kept by {dataset.score}, "
+        f"with ties broken at random (seed {settings.seed})."
+    )
+    if settings.level == "peptide":
+        yield "The best PSM of each modified peptide was then kept."
+
+
+def _on_the_groups(outcome: Outcome) -> Iterator[str]:
+    groups = outcome.groups
+    count = "1 group" if len(groups.names) == 1 else f"{len(groups.names):,} groups"
+    if groups.merged:
+        count += f", of which one ('{RARE}') merges {len(groups.merged):,} small ones"
+    yield (
         f"The {outcome.unit} were grouped by {' and '.join(outcome.group_by)} without regard to their labels, "
-        f"giving {len(groups.names):,} group{'s' * (len(groups.names) > 1)}"
-        + f", of which one ('{RARE}') merges {len(groups.merged):,} small ones" * bool(groups.merged)
-        + ".",
-        "The grouping was learned on an independent run." * bool(settings.pilot),
-        f"Fixed modifications ({some_of(always)}) were ignored in grouping."
-        * bool(always and "modifi" in "".join(outcome.group_by)),
-        f"The false discovery rate (FDR) was set to {percent(settings.fdr)} using {method.title} ({method.citation})"
-        + (f", with the {settings.correction} correction K = {factor:.4g}." if factor else "."),
-        *(
-            f"{what}: {_listed(values)}."
-            for what, values in (
-                ("Target-to-decoy odds of a wrong match", settings.ratio),
-                ("Group weights", settings.weight),
-            )
-            if values
-        ),
-        outcome.guarantee if outcome.guarantee.startswith("No ") else f"This controls {outcome.guarantee}",
-        f"Of {outcome.total('targets'):,} target {outcome.unit}, {outcome.total('accepted'):,} were accepted.",
-    ]
-    return " ".join(filter(None, sentences))
+        f"giving {count}."
+    )
+    if outcome.settings.pilot:
+        yield "The grouping was learned on an independent run."
+    always = sorted({kind for source in outcome.dataset.sources for kind in source.fixed_modifications})
+    if always and any("modifi" in spec for spec in outcome.group_by):
+        yield f"Fixed modifications ({some_of(always)}) were ignored in grouping."
+
+
+def _on_the_method(outcome: Outcome) -> Iterator[str]:
+    settings, factor = outcome.settings, outcome.selection.correction_factor
+    method = method_named(settings.method)
+    correction = f", with the {settings.correction} correction K = {factor:.4g}" if factor else ""
+    yield (
+        f"The false discovery rate (FDR) was set to {percent(settings.fdr)} "
+        f"using {method.title} ({method.citation}){correction}."
+    )
+    if settings.ratio:
+        yield f"Target-to-decoy odds of a wrong match: {_listed(settings.ratio)}."
+    if settings.weight:
+        yield f"Group weights: {_listed(settings.weight)}."
+    yield outcome.guarantee if outcome.guarantee.startswith("No ") else f"This controls {outcome.guarantee}"
+    yield f"Of {outcome.total('targets'):,} target {outcome.unit}, {outcome.total('accepted'):,} were accepted."
 
 
 def _listed(values: dict[str, float]) -> str:

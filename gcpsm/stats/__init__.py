@@ -4,14 +4,14 @@ Any statistic with a target/decoy (or original/knockoff) label works. Where an a
 it is one number or a mapping from group label to number.
 """
 
-from gcpsm.stats.budget import budget
 from gcpsm.stats.competition import grouped_competition, pooled, separate
 from gcpsm.stats.corrections import correction_factor
 from gcpsm.stats.estimates import entrapment_estimates, fdp_bound
 from gcpsm.stats.evalues import competition_evalues, ebh
 from gcpsm.stats.hypotheses import Selection
-from gcpsm.stats.learning import Learned, grouping_path, self_grouping, self_grouping_with_order
-from gcpsm.stats.transferred import transferred
+from gcpsm.stats.learned_groups import Learned, grouping_path, self_grouping, self_grouping_with_order
+from gcpsm.stats.shared_budget import budget
+from gcpsm.stats.transferred_fdr import transferred
 from gcpsm.stats.walk import group_walk
 
 __all__ = [

@@ -5,10 +5,10 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gcpsm.stats.arrays import FloatArray, IntArray
 from gcpsm.stats.corrections import correction_factor
 from gcpsm.stats.hypotheses import Hypotheses, PerGroup, Selection, check_level, check_positive
 from gcpsm.stats.ladder import least_levels
+from gcpsm.support.arrays import FloatArray, IntArray
 
 NO_GUARANTEE = "The correction 'constant' gives no FDR guarantee: the paper's Theorem 5 does not hold as stated."
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gcpsm.stats.arrays import FloatArray
 from gcpsm.stats.hypotheses import check_positive
+from gcpsm.support.arrays import FloatArray
 
 # A run this unlikely (e^-150) adds nothing to any bound in float64, even to a high moment.
 _NEGLIGIBLE_LOG_PROBABILITY = 150

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gcpsm.stats.arrays import FloatArray
 from gcpsm.stats.hypotheses import ROUNDING, Hypotheses, PerGroup, Selection, check_level
 from gcpsm.stats.ladder import least_from_here_on, least_levels
+from gcpsm.support.arrays import FloatArray
 
 DEFAULT_LEVEL_SHARE = 0.25
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gcpsm.stats.arrays import BoolArray, FloatArray, IntArray
+from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
 
 PerGroup = float | Mapping[Any, float]
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gcpsm.stats.arrays import FloatArray, IntArray
 from gcpsm.stats.hypotheses import Hypotheses
 from gcpsm.stats.sorting import descending
+from gcpsm.support.arrays import FloatArray, IntArray
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gcpsm.stats.arrays import BoolArray, FloatArray, IntArray
 from gcpsm.stats.hypotheses import ROUNDING
 from gcpsm.stats.ladder import least_from_here_on
+from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
 
 
 def pooled_cuts(scores: FloatArray, is_target: BoolArray, levels: ArrayLike) -> tuple[FloatArray, IntArray]:

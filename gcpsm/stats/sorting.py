@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gcpsm.stats.arrays import FloatArray, HashArray, IntArray
+from gcpsm.support.arrays import FloatArray, HashArray, IntArray
 
 
 def descending(scores: FloatArray, ties: HashArray | None = None) -> IntArray:
@@ -32,10 +32,15 @@ def _by_leading_bits(keys: IntArray) -> tuple[IntArray, IntArray]:
 
 
 def _with_ties(values: FloatArray, ties: HashArray) -> IntArray:
+    """Positions from the highest value to the lowest, with equal ones in the order of `ties`."""
     by_tie, alike = _by_leading_bits(ties.view(np.int64).copy())
     by_tie[alike] = by_tie[alike][np.argsort(ties.view(np.int64)[by_tie[alike]])]
     by_value = descending(values)
     block = np.empty(len(values), np.int64)
     block[by_value] = np.cumsum(np.append(True, values[by_value[1:]] != values[by_value[:-1]]))
     bits = len(values).bit_length()
-    return by_tie.take(np.sort(block[by_tie] << bits | np.arange(len(values))) & ((1 << bits) - 1))
+    # One number holds both sort keys: the block of equal scores in its high bits, and the place among the ties below.
+    packed = block[by_tie] << bits | np.arange(len(values))
+    packed.sort()
+    place_among_ties = packed & ((1 << bits) - 1)
+    return by_tie.take(place_among_ties)

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gcpsm.stats.arrays import BoolArray, FloatArray, IntArray
 from gcpsm.stats.hypotheses import Hypotheses, Selection, check_positive
+from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
 
 WINDOW = 40
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from gcpsm.outcome import Outcome
+from gcpsm.decision.outcome import Outcome
 
 _GROUPS_SHOWN = 12
 _COLUMNS = {

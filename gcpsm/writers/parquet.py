@@ -7,7 +7,7 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from gcpsm.table import FORMAT_VERSION, SOURCE_KEY, VERSION_KEY
+from gcpsm.psms.schema import FORMAT_VERSION, SOURCE_KEY, VERSION_KEY
 
 
 def write(file: IO[bytes], tables: Iterable[pa.Table], origin: dict[str, Any] | None = None) -> None:

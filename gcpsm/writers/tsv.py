@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.columns import Column, as_text, string_buffers, to_numpy, whole
-from gcpsm.formulas import escape
+from gcpsm.support.columns import Column, as_text, string_buffers, to_numpy, whole
+from gcpsm.support.formulas import escape
 
 Rendered = tuple[list[str], memoryview]
 

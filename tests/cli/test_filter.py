@@ -15,7 +15,7 @@ from tests.support import EXAMPLE, PATH, PEPXML, ROOT, psms, refusal, run, save,
     ("common", "option"),
     [
         ("", "--fdr 5%"),
-        *(("", f"--method {name}") for name in settings.METHODS[1:]),
+        *(("", f"--method {name}") for name in settings.METHODS if name != "gc"),
         *(("--group-by=column:part --fdr 0.3", f"--correction {name}") for name in list(CORRECTIONS)[1:]),
         ("--method budget", "--group-fdr 0.05"),
         ("--method budget", "--group-fdr Oxidation[M]=0.002"),

@@ -8,6 +8,9 @@ from gcpsm.modifications import naming, syntax
 from gcpsm.modifications.fixed import infer_fixed
 from gcpsm.modifications.notation import from_text, to_text
 from gcpsm.modifications.proforma import peptidoforms
+from gcpsm.readers.formats.comet import parse_comet
+from gcpsm.readers.formats.fragger import parse_fragger
+from gcpsm.readers.formats.mztab import parse_mztab
 
 
 def inline(text):
@@ -64,11 +67,9 @@ def test_every_syntax_gives_one_name():
             inline, ["_(ac)SAM(ox)K_", "_(Acetyl (Protein N-term))SAM(Oxidation (M))K_", "[Acetyl]-SAM[UNIMOD:35]K/2"]
         ),
         to_text(syntax.parse_named("0,Acetyl[ProteinN-term];3,Oxidation[M];")),
-        to_text(item for item, _ in syntax.parse_comet("SAMK", "1_V_42.010565_N,3_V_15.9949")),
-        to_text(syntax.parse_fragger("SAMK", "N-term(42.0106), 3M(15.9949)")),
-        to_text(
-            syntax.parse_mztab("SAMK", "0-UNIMOD:1,3-MOD:00719,3-[MS, MS:1001524, fragment neutral loss, 63.99]", {})
-        ),
+        to_text(item for item, _ in parse_comet("SAMK", "1_V_42.010565_N,3_V_15.9949")),
+        to_text(parse_fragger("SAMK", "N-term(42.0106), 3M(15.9949)")),
+        to_text(parse_mztab("SAMK", "0-UNIMOD:1,3-MOD:00719,3-[MS, MS:1001524, fragment neutral loss, 63.99]", {})),
     }
     assert found == {"0,Acetyl[N-term];3,Oxidation[M]"}
 
@@ -91,7 +92,7 @@ def test_pfind_names(text, expected):
 
 def test_mztab_takes_the_likeliest_site():
     text = "1[MS,MS:1001876,modification probability,0.2]|2[MS,MS:1001876,modification probability,0.8]-UNIMOD:21"
-    assert to_text(syntax.parse_mztab("STK", text, {})) == "2,Phospho[T]"
+    assert to_text(parse_mztab("STK", text, {})) == "2,Phospho[T]"
 
 
 def test_residue_masses_equal_pyteomics():
@@ -181,9 +182,9 @@ def test_any_text_gives_modifications_or_a_value_error(text):
     for parse in (
         syntax.parse_named,
         lambda x: syntax.parse_inline(x)[1],
-        lambda x: [item for item, _ in syntax.parse_comet("AMK", x)],
-        lambda x: syntax.parse_fragger("AMK", x),
-        lambda x: syntax.parse_mztab("AMK", x, {}),
+        lambda x: [item for item, _ in parse_comet("AMK", x)],
+        lambda x: parse_fragger("AMK", x),
+        lambda x: parse_mztab("AMK", x, {}),
     ):
         try:
             found = parse(text)

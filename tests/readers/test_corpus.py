@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from gcpsm.psms.schema import typed
 from gcpsm.readers import read_file
 from gcpsm.settings import Settings
-from gcpsm.table import typed
 from tests.support import competed, read, refusal, summary
 
 _MANIFEST = Path(os.environ.get("GCPSM_SHARED", "missing"), "corpus", "MANIFEST.tsv")

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from lxml import etree
 
 import gcpsm
-from gcpsm.readers import files, xml_stream
+from gcpsm.readers import files
+from gcpsm.readers.xml import stream
 from tests.support import EDITS, MZID, PEPXML, competed, hit, mutated, mzid, pepxml, query, read, refusal, save, summary
 
 DECOY = query("decoy", hit(proteins=["DECOY_P"]))
@@ -245,7 +246,7 @@ def test_both_readers_agree_on_damaged_mzidentml(edits):
 def test_small_blocks_and_helper_processes_change_nothing(path, monkeypatch):
     expected = read(path, threads=1)
     monkeypatch.setattr(files, "BLOCK_BYTES", 50_021)
-    monkeypatch.setattr(xml_stream, "_elements", xml_stream._elements if path == PEPXML else None)
+    monkeypatch.setattr(stream, "_elements", stream._elements if path == PEPXML else None)
     assert read(path, threads=2).equals(expected)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from gcpsm import stats
-from gcpsm.experiments import models
-from gcpsm.experiments.models import Trial
+from gcpsm.paper import models
+from gcpsm.paper.models import Trial
 
 
 def assert_at_most(level, fdps):

@@ -1,0 +1,90 @@
+"""Every method on the same groups."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gcpsm import pipeline, stats
+from gcpsm.compare import truth
+from gcpsm.decision import guarantees
+from gcpsm.decision.group_table import baseline, decoy_warnings
+from gcpsm.decision.grouped import Grouped
+from gcpsm.decision.methods import method_named
+from gcpsm.decision.methods.entry import Problem
+from gcpsm.decision.options import lacks_group_ratios
+from gcpsm.loading.inputs import Given
+from gcpsm.settings import METHODS, Settings
+from gcpsm.stats.competition import NO_GUARANTEE
+from gcpsm.support.arrays import BoolArray
+from gcpsm.support.progress import Progress
+
+CAUTION = "Choose the method before you see these counts: picking the one that accepts most voids its guarantee."
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    grouped: Grouped
+    overall: list[Row]
+    by_group: list[Row]
+    correct: dict[str, int]
+    """How many target top hits are right, under each meaning that the truth allows."""
+    entrapment_ratio: float | None
+    warnings: list[str]
+
+
+def suffix(meaning: str) -> str:
+    """Of the fdp and tdp columns."""
+    return "" if meaning == "sequence" else f"_{meaning}"
+
+
+def compare(
+    given: Given,
+    settings: Settings,
+    truth_file: Path | None = None,
+    entrapment: tuple[re.Pattern[str], float] | None = None,
+    progress: Progress | None = None,
+    names: tuple[str, ...] = METHODS,
+) -> Comparison:
+    """Run the methods `names`. `entrapment` is the pattern of the entrapment proteins, and their database's ratio."""
+    grouped = pipeline.prepare(given, settings, progress)
+    dataset, groups = grouped.dataset, grouped.groups
+    warnings = list(grouped.warnings)
+    if settings.correction == "constant":
+        warnings.append(NO_GUARANTEE)
+    warnings += decoy_warnings(groups, baseline(dataset, groups, settings), settings)
+    correct = truth.correct_matches(dataset, truth_file, warnings) if truth_file else {}
+    trapped = truth.entrapment_hits(dataset, entrapment[0]) if entrapment else None
+
+    def counts(mask: BoolArray) -> list[int]:
+        """Overall, then in each group."""
+        each = np.bincount(groups.codes[mask], minlength=len(groups.names))
+        return [int(each.sum()), *each.tolist()]
+
+    possible = {meaning: counts(mask) for meaning, mask in correct.items()}
+    overall, by_group = [], []
+    for name in names:
+        if lacks_group_ratios(name, settings):
+            warnings.append(f"{name} is left out, as it needs one --ratio for all groups.")
+            continue
+        accepted = method_named(name).select(Problem(dataset, groups, settings)).accepted
+        selected = counts(accepted)
+        right = {meaning: counts(accepted & mask) for meaning, mask in correct.items()}
+        caught = counts(accepted & trapped) if trapped is not None else []
+        rows = []
+        for place, total in enumerate(selected):
+            row: Row = {"threshold": settings.fdr, "selections": total}
+            for meaning, hits in right.items():
+                row[f"fdp{suffix(meaning)}"] = (total - hits[place]) / max(total, 1)
+                row[f"tdp{suffix(meaning)}"] = hits[place] / max(possible[meaning][place], 1)
+            if entrapment:
+                lower, combined = stats.entrapment_estimates(total - caught[place], caught[place], entrapment[1])
+                row |= {"entrapment_hits": caught[place], "entrapment_lower": lower, "entrapment_combined": combined}
+            rows.append(row)
+        overall.append({"method": name, **rows[0], "guarantee": guarantees.guarantee(name, settings, groups)})
+        by_group += [{"method": name, "group": group, **row} for group, row in zip(groups.names, rows[1:], strict=True)]
+    totals = {meaning: each[0] for meaning, each in possible.items()}
+    return Comparison(grouped, overall, by_group, totals, entrapment[1] if entrapment else None, warnings)

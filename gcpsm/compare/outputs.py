@@ -1,0 +1,40 @@
+"""The files that `gcpsm compare` leaves."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from gcpsm.compare.comparison import CAUTION, Comparison, suffix
+from gcpsm.writers import tsv
+from gcpsm.writers.naming import input_paths, prefix_for
+from gcpsm.writers.staging import Staging
+
+
+def write(comparison: Comparison, also_inputs: Sequence[str]) -> list[Path]:
+    dataset = comparison.grouped.dataset
+    prefix = prefix_for(dataset.settings, dataset.sources[0].name)
+    with Staging(prefix, [*input_paths(dataset), *also_inputs]) as staging:
+        for ending, rows in ((".compare.tsv", comparison.overall), (".compare-groups.tsv", comparison.by_group)):
+            with staging.open(ending) as file:
+                tsv.write_rows(file, rows)
+        if dataset.settings.report:
+            # A filter run with the same prefix keeps its report.
+            beside_filter = Path(f"{prefix}.summary.json").exists()
+            staging.write_text(".compare.report.html" if beside_filter else ".report.html", _page(comparison))
+    return staging.paths
+
+
+def _page(comparison: Comparison) -> str:
+    from gcpsm.report import figures
+    from gcpsm.report.rendering import render
+
+    dataset = comparison.grouped.dataset
+    return render(
+        "compare.html",
+        comparison=comparison,
+        settings=dataset.settings,
+        sources=dataset.sources,
+        groups=comparison.grouped.groups.names[: figures.MOST_PANELS],
+        cells={(row["group"], row["method"]): row for row in comparison.by_group},
+        suffixes={meaning: suffix(meaning) for meaning in comparison.correct},
+        caution=CAUTION,
+    )

@@ -1,0 +1,172 @@
+"""The groups table: what each group holds, what was accepted, and why not more."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gcpsm import stats
+from gcpsm.decision.methods import method_named
+from gcpsm.errors import some_of
+from gcpsm.grouping.groups import RARE, Groups
+from gcpsm.loading import checks
+from gcpsm.loading.dataset import Dataset
+from gcpsm.settings import EVERY_GROUP, Settings, for_group
+from gcpsm.stats.hypotheses import Hypotheses
+from gcpsm.stats.pooled_curve import pooled_cuts
+from gcpsm.support.arrays import BoolArray, FloatArray
+
+
+@dataclass(frozen=True)
+class GroupRow:
+    """docs/outputs.md describes each column."""
+
+    group: str
+    targets: int
+    decoys: int
+    level: float | None
+    threshold: float | None
+    accepted: int
+    decoys_above: int
+    estimated_fdr: float | None
+    members: str
+    note: str
+    fdp_bound: float | None
+    pooled_accepted: int
+    pooled_decoys: int
+    pooled_estimated_fdr: float | None
+    low_score_targets: int
+    low_score_decoys: int
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """What does not depend on the method. Each list has (decoys, targets) for each group."""
+
+    pooled_threshold: float | None
+    """Oriented so that higher is better."""
+    totals: list[list[int]]
+    pooled: list[list[int]]
+    low: list[list[int]]
+    """At or below the group's median decoy score."""
+
+
+def baseline(dataset: Dataset, groups: Groups, settings: Settings) -> Baseline:
+    scores, is_target = dataset.scores, dataset.is_target
+    cut = float(pooled_cuts(scores, is_target, [_pooled_level(settings)])[0][0])
+    decoys = Hypotheses.of(scores[~is_target], is_target[~is_target], groups.codes[~is_target])
+    medians = np.full(len(groups.names), np.nan)
+    totals = [[0, size] for size in groups.sizes.tolist()]
+    for code, members in zip(decoys.names, decoys.members(), strict=True):
+        middle = (len(members) - 1) // 2
+        medians[code] = np.partition(decoys.scores[members], middle)[middle]
+        totals[code] = [len(members), totals[code][1] - len(members)]
+    pooled, low = (_tally(dataset, groups, mask) for mask in (scores >= cut, scores <= medians[groups.codes]))
+    return Baseline(
+        None if math.isnan(cut) else float(np.min(scores, where=scores >= cut, initial=np.inf)), totals, pooled, low
+    )
+
+
+def tabulate(
+    dataset: Dataset,
+    groups: Groups,
+    base: Baseline,
+    selection: stats.Selection,
+    within: FloatArray,
+    settings: Settings,
+) -> list[GroupRow]:
+    """`within` holds the q-values within each group alone."""
+    passing = selection.q_values <= settings.fdr
+    thresholds, best_estimates = np.full((2, len(groups.names)), np.inf)
+    np.minimum.at(thresholds, groups.codes[passing], dataset.scores[passing])
+    above, pooled, low = _tally(dataset, groups, passing), base.pooled, base.low
+    if not all(accepted for _, accepted in above):
+        np.minimum.at(best_estimates, groups.codes, within)
+    rows = []
+    for code, name in enumerate(groups.names):
+        ratio, (decoys, targets) = for_group(settings.ratio, name, 1.0), base.totals[code]
+        level = selection.levels.get(
+            code, _pooled_level(settings) if method_named(settings.method).has_levels else None
+        )
+        wrong, accepted = above[code]
+        own_level = selection.levels.get(code)
+        rows.append(
+            GroupRow(
+                group=name,
+                targets=targets,
+                decoys=decoys,
+                level=level,
+                threshold=dataset.unoriented(float(thresholds[code])) if accepted else None,
+                accepted=accepted,
+                decoys_above=wrong if accepted else 0,
+                estimated_fdr=_estimate(accepted, wrong, ratio),
+                members=" | ".join(groups.merged) if name == RARE else name,
+                note="" if accepted else _why_empty(targets, own_level, best_estimates[code] / ratio, settings),
+                fdp_bound=stats.fdp_bound(accepted, wrong) if accepted and ratio <= 1 else None,
+                pooled_accepted=pooled[code][1],
+                pooled_decoys=pooled[code][0],
+                pooled_estimated_fdr=_estimate(pooled[code][1], pooled[code][0], ratio),
+                low_score_targets=low[code][1],
+                low_score_decoys=low[code][0],
+            )
+        )
+    return rows
+
+
+def _tally(dataset: Dataset, groups: Groups, mask: BoolArray) -> list[list[int]]:
+    cells = (groups.codes.astype(np.int16) * 2 + dataset.is_target)[mask]
+    return list(np.bincount(cells, minlength=2 * len(groups.names)).reshape(-1, 2).tolist())
+
+
+def _pooled_level(settings: Settings) -> float:
+    return settings.fdr / settings.ratio.get(EVERY_GROUP, 1.0)
+
+
+def decoy_warnings(groups: Groups, base: Baseline, settings: Settings) -> list[str]:
+    """Of groups whose decoys seem not to stand for their wrong targets."""
+    without_decoys = [
+        f"{name} ({targets:,})"
+        for name, (decoys, targets) in zip(groups.names, base.totals, strict=True)
+        if not decoys and targets >= checks.MANY
+    ]
+    unbalanced = [
+        name
+        for name, (decoys, targets) in zip(groups.names, base.low, strict=True)
+        if checks.has_excess_of_targets(targets, decoys, for_group(settings.ratio, name, 1.0))
+    ]
+    warnings = []
+    if without_decoys:
+        warnings.append(
+            f"These groups have many targets and no decoys at any score: {some_of(without_decoys, 6)}. "
+            "If decoys could not fall into them (were they searched with this modification?), their "
+            "FDR is not controlled."
+        )
+    if unbalanced:
+        warnings.append(
+            f"These groups have clearly more targets than decoys even at low scores: {some_of(unbalanced, 6)}. "
+            "If those targets are wrong matches, the decoys undercount them and the true FDR is higher: see --ratio."
+        )
+    return warnings
+
+
+def is_unbalanced(row: GroupRow, settings: Settings) -> bool:
+    """Whether the group has clearly more targets than decoys at low scores."""
+    return checks.has_excess_of_targets(
+        row.low_score_targets, row.low_score_decoys, for_group(settings.ratio, row.group, 1.0)
+    )
+
+
+def _estimate(targets: int, decoys: int, ratio: float) -> float | None:
+    return min(ratio * (decoys + 1) / targets, 1.0) if targets else None
+
+
+def _why_empty(targets: int, level: float | None, best_estimate: float, settings: Settings) -> str:
+    if not targets:
+        return "no targets"
+    if level is None:
+        return "no target passes the threshold"
+    if targets < (needed := math.ceil(1 / level - 1e-9)):
+        return f"too few targets: needs {needed:,}"
+    if best_estimate > level:
+        return f"too many decoys: FDR at best {100 * best_estimate:.3g}%, needs {100 * level:.3g}%"
+    return method_named(settings.method).why_empty

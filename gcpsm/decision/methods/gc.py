@@ -1,0 +1,60 @@
+"""Grouped competition: each group filtered at a corrected level."""
+
+import warnings
+
+from gcpsm import stats
+from gcpsm.decision.methods.entry import (
+    ANY_DEPENDENCE,
+    DENG_FU,
+    INDEPENDENCE,
+    Method,
+    Problem,
+    Promise,
+    enough_to_pass,
+    per_group,
+)
+from gcpsm.settings import EVERY_GROUP, Settings
+from gcpsm.stats.competition import NO_GUARANTEE, factor_in_use
+from gcpsm.support.arrays import IntArray
+
+
+def _select(problem: Problem) -> stats.Selection:
+    settings = problem.settings
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", NO_GUARANTEE)  # The run's own warnings say so.
+        return stats.grouped_competition(
+            *problem.arrays,
+            settings.fdr,
+            correction=settings.correction,
+            ratio=problem.ratios,
+            weights=problem.by_code(settings.weight, 1.0),
+            group_fdr=problem.ceilings,
+        )
+
+
+def _promise(settings: Settings) -> Promise:
+    if settings.correction == "constant":
+        reason = "the correction 'constant' rests on a theorem that does not hold"
+        return Promise(whole_list=False, each_group=False, assumes=ANY_DEPENDENCE, void_because=reason)
+    if settings.correction == "independent":
+        return Promise(
+            whole_list=True, each_group=True, assumes=INDEPENDENCE, condition="The groups must be independent."
+        )
+    return Promise(whole_list=True, each_group=True, assumes=ANY_DEPENDENCE)
+
+
+def _least_size(settings: Settings, names: list[str], sizes: IntArray) -> float:
+    ratios, weights = per_group(settings.ratio, names, 1.0), per_group(settings.weight, names, 1.0)
+    factor = factor_in_use(sizes, settings.correction, ratios, weights)
+    at_corrected_level = factor / (settings.fdr * settings.weight.get(EVERY_GROUP, 1.0))
+    return max(enough_to_pass(settings, names, sizes), at_corrected_level)
+
+
+METHOD = Method(
+    title="grouped competition",
+    citation=DENG_FU,
+    select=_select,
+    promise=_promise,
+    least_size=_least_size,
+    honours=("group_fdr", "group_ratio", "weight", "correction"),
+)

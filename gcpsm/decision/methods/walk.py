@@ -1,0 +1,27 @@
+"""Group-walk: the groups steer which hypothesis is dropped next."""
+
+from gcpsm import stats
+from gcpsm.decision.methods.entry import (
+    INDEPENDENCE,
+    Method,
+    Problem,
+    Promise,
+)
+from gcpsm.stats.walk import WINDOW
+
+
+def _select(problem: Problem) -> stats.Selection:
+    settings = problem.settings
+    return stats.group_walk(
+        *problem.arrays, settings.fdr, ratio=problem.ratio, seed=settings.seed, tie_order=problem.dataset.keys
+    )
+
+
+METHOD = Method(
+    title="Group-walk",
+    citation="Freestone, Short, Noble & Keich, 2022",
+    select=_select,
+    promise=lambda _: Promise(whole_list=True, each_group=False, assumes=INDEPENDENCE),
+    least_size=lambda *_: 2 * WINDOW,
+    has_levels=False,
+)

@@ -1,0 +1,138 @@
+"""A finished run, and the tables and words that describe it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+import pyarrow as pa
+
+from gcpsm import stats
+from gcpsm.decision import guarantees
+from gcpsm.decision.group_table import GroupRow
+from gcpsm.decision.methods import method_named
+from gcpsm.grouping.groups import Groups
+from gcpsm.loading.dataset import Dataset
+from gcpsm.modifications.proforma import peptidoforms
+from gcpsm.psms.schema import FORMAT_VERSION, LINE
+from gcpsm.readers.registry import UNMATCHED
+from gcpsm.settings import Settings
+from gcpsm.support.arrays import FloatArray, IntArray
+from gcpsm.support.columns import from_codes
+from gcpsm.version import __version__
+
+_Out = TypeVar("_Out")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What the pipeline gives, and the writers and the API take."""
+
+    settings: Settings
+    dataset: Dataset
+    groups: Groups
+    group_by: tuple[str, ...]
+    selection: stats.Selection
+    group_q_values: FloatArray
+    group_rows: list[GroupRow]
+    pooled_threshold: float | None
+    """Oriented so that higher is better."""
+    warnings: list[str]
+
+    def total(self, column: str) -> int:
+        """The sum of one column of the groups table."""
+        return sum(int(getattr(row, column)) for row in self.group_rows)
+
+    @property
+    def spectra(self) -> int:
+        """All spectra, those without a usable hit too. At peptide level, all peptides."""
+        if self.settings.level != "psm":
+            return len(self.dataset.scores)
+        return len(self.dataset.scores) + sum(self.dataset.dropped[reason] for reason in UNMATCHED)
+
+    @property
+    def identification_rate(self) -> float:
+        return self.total("accepted") / self.spectra
+
+    @property
+    def unit(self) -> str:
+        return "peptides" if self.settings.level == "peptide" else "PSMs"
+
+    @property
+    def guarantee(self) -> str:
+        return guarantees.guarantee(self.settings.method, self.settings, self.groups)
+
+    @property
+    def verdict(self) -> str:
+        accepted = f"Accepted {self.total('accepted'):,} of {self.total('targets'):,} target {self.unit}"
+        return f"{accepted} by {self.settings.method}. {self.guarantee}"
+
+    @property
+    def advice(self) -> str:
+        """What would help the groups that `gc` leaves empty."""
+        empty = [row for row in self.group_rows if row.targets and not row.accepted]
+        if self.settings.method != "gc" or not empty:
+            return ""
+        count = f"{len(empty):,} group{'s accept' if len(empty) > 1 else ' accepts'} nothing"
+        if len(self.group_rows) == 1:
+            return f"{count}: that takes more confident PSMs (filter several runs together), or a higher --fdr."
+        return f"{count}: try --method budget, which keeps both guarantees and needs no correction."
+
+    @property
+    def caveats(self) -> list[str]:
+        """What the guarantee rests on, and what it does not cover."""
+        score, method = self.dataset.score, method_named(self.settings.method)
+        found = [method.promise(self.settings).assumes]
+        if score.trained:
+            found.append(f"{score.name} comes from a model that saw these labels, which weakens any guarantee.")
+        if method.caveat:
+            found.append(method.caveat)
+        if self.settings.level == "psm":
+            found.append("Repeated spectra of one peptide are not independent, so --level peptide is the safer claim.")
+        return [*found, "Decoys do not see a right sequence with the wrong modification or site."]
+
+    def map_psms(self, function: Callable[[pa.Table], _Out], everything: bool = False) -> Iterator[_Out]:
+        """`function` of successive slices of the accepted PSMs, or of all competed ones, best first."""
+
+        def complete(table: pa.Table, positions: IntArray) -> _Out:
+            added = {
+                "peptidoform": peptidoforms(table["peptide"], table["modifications"]),
+                "group": from_codes(self.groups.codes[positions], self.groups.names),
+                "q_value": pa.array(self.selection.q_values[positions]),
+                "group_q_value": pa.array(self.group_q_values[positions]),
+            } | ({"accepted": pa.array(self.selection.accepted[positions])} if everything else {})
+            return function(pa.table({name: table[name] for name in table.column_names if name != LINE} | added))
+
+        accepted = self.selection.accepted
+        return self.dataset.map_rows(np.arange(len(accepted)) if everything else np.flatnonzero(accepted), complete)
+
+    def psms(self, everything: bool = False) -> pa.Table:
+        return pa.concat_tables(self.map_psms(lambda table: table, everything))
+
+    def groups_table(self) -> pa.Table:
+        table = pa.Table.from_pylist([asdict(row) for row in self.group_rows])
+        return table.cast(pa.schema((x.name, pa.float64() if x.type == pa.null() else x.type) for x in table.schema))
+
+    def summary(self) -> dict[str, Any]:
+        dataset = self.dataset
+        resolved = {
+            "score": self.settings.score or dataset.score.name,
+            "higher_is_better": dataset.score.higher_is_better,
+        }
+        return {
+            "schema_version": FORMAT_VERSION,
+            "gcpsm_version": __version__,
+            "inputs": [source.as_dict() for source in dataset.sources],
+            "settings": self.settings.as_dict() | resolved,
+            "grouped_by": list(self.group_by),
+            "targets": self.total("targets"),
+            "decoys": self.total("decoys"),
+            "dropped": dict(sorted(dataset.dropped.items())),
+            "accepted": self.total("accepted"),
+            "pooled_accepted": self.total("pooled_accepted"),
+            "correction_factor": self.selection.correction_factor,
+            "guarantee": self.guarantee,
+            "caveats": self.caveats,
+            "warnings": self.warnings,
+            "groups": [asdict(row) for row in self.group_rows],
+        }

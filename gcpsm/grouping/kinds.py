@@ -1,0 +1,128 @@
+"""What each `--group-by` takes from the PSM table, and how that becomes categories."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.errors import InputError, UsageError, some_of
+from gcpsm.grouping.mass_shifts import group_shifts
+from gcpsm.loading.traits import Categories, Extractor, Numbers, Trait
+from gcpsm.modifications.naming import mass_of
+from gcpsm.modifications.notation import UNMODIFIED, Modification, variable_part
+from gcpsm.psms.schema import LINE, find_column
+from gcpsm.psms.scores import describe
+from gcpsm.psms.source import Source
+from gcpsm.support.columns import Column, as_text, constant, distinct, distinct_rows, map_distinct, to_numpy
+
+SEGMENTS = "score-segments"
+MISSING = "(none)"
+_DEFAULT_BINS = 4
+_BY_MODIFICATION: dict[str, Callable[[list[Modification]], str]] = {
+    "modification": lambda found: ";".join(sorted({item.kind for item in found})),
+    "modification-name": lambda found: ";".join(sorted({item.name for item in found})),
+    "modified": lambda found: "modified" if found else "",
+}
+_NAMED = (*_BY_MODIFICATION, "mass-shift", "charge", "length", "run", "none", SEGMENTS)
+_BINS = re.compile(r"bins:(.+?)(?::(\d{1,4})|:((?:[+-]?[\d.]+(?:e[+-]?\d+)?,)+(?:[+-]?[\d.]+(?:e[+-]?\d+)?)?))?")
+_REVEAL_THE_LABEL = ("is_decoy", "label", "target/decoy", "proteins", "reverse")
+
+
+def check_spec(spec: str) -> None:
+    if spec.startswith("bins:"):
+        _bins(spec)
+    elif spec not in _NAMED and not re.fullmatch(r"column:.+", spec):
+        raise UsageError(f"--group-by: {spec!r} is not one of {', '.join(_NAMED)}, column:NAME, bins:NAME.")
+
+
+def extract(spec: str, table: pa.Table, source: Source) -> Trait:
+    """What the grouping `spec` needs of one input."""
+    if spec == "mass-shift":
+        left = _numbers(_column(table, "mass_shift", source, spec), "mass_shift", source)
+        codes, listed = distinct_rows(table["modifications"], table["fixed_modifications"])
+        # What the search has already explained by variable modifications is part of the shift from the bare peptide.
+        explained = [sum(mass_of(item.name) or np.nan for item in variable_part(*texts)) for texts in listed]
+        return Numbers(left.values + np.array(explained)[codes])
+    if spec.startswith("bins:"):
+        name = _bins(spec)[0]
+        return _numbers(_column(table, name, source, spec), name, source)
+    if spec in _BY_MODIFICATION:
+        column = map_distinct(
+            lambda text, fixed: _BY_MODIFICATION[spec](variable_part(text, fixed)) or UNMODIFIED,
+            table["modifications"],
+            table["fixed_modifications"],
+        )
+    elif spec in ("none", SEGMENTS):
+        column = constant("all", len(table))
+    else:
+        column = _column(table, spec.removeprefix("column:"), source, spec)
+    codes, names = distinct(column)
+    return Categories.of(codes, [name.strip() or MISSING for name in names])
+
+
+def categorise(spec: str, trait: Trait, mass_tolerance: float) -> Categories:
+    """Cut numbers into mass-shift peaks or bins. Categories stay as they are."""
+    if isinstance(trait, Categories):
+        return trait
+    assert isinstance(trait, Numbers)
+    if spec == "mass-shift":
+        return Categories.of(*group_shifts(trait.values, mass_tolerance))
+    name, count, given = _bins(spec)
+    known = trait.values[np.isfinite(trait.values)]
+    edges = np.unique(given or (np.quantile(known, np.arange(1, count) / count, method="lower") if len(known) else []))
+    digits = next(digits for digits in range(4, 18) if len({f"{edge:.{digits}g}" for edge in edges}) == len(edges))
+    bounds = ["-inf", *(f"{edge:.{digits}g}" for edge in edges), "inf"]
+    names = [f"{name} ({low}, {high}]" for low, high in pairwise(bounds)]
+    return Categories.of(
+        np.where(np.isnan(trait.values), len(names), np.searchsorted(edges, trait.values)), [*names, MISSING]
+    )
+
+
+def _bins(spec: str) -> tuple[str, int, list[float]]:
+    """The column, and either a number of equally full bins or their edges."""
+    try:
+        if (found := _BINS.fullmatch(spec)) and (count := int(found[2] or _DEFAULT_BINS)):
+            return found[1], count, [float(edge) for edge in (found[3] or "").split(",") if edge]
+    except ValueError:
+        pass
+    raise UsageError(f"--group-by: write {spec!r} as bins:COLUMN, bins:COLUMN:COUNT or bins:COLUMN:EDGE,EDGE,...")
+
+
+def _column(table: pa.Table, name: str, source: Source, spec: str) -> Column:
+    if name.lower() in _REVEAL_THE_LABEL and (name.lower() != "label" or source.decoy_rule.lower() == "column label"):
+        raise UsageError(f"--group-by {spec} would tell targets from decoys, which voids every guarantee.")
+    if describe(name).kind in ("q-value", "PEP"):
+        raise UsageError(f"--group-by {spec} was computed from the decoys, which voids every guarantee.")
+    found = find_column(table.column_names, name)
+    column = table[found] if found else pc.utf8_length(as_text(table["peptide"])) if name == "length" else None
+    if column is None or column.null_count == len(column) or (not found and not pc.max(column).as_py()):
+        names = [name for name in table.column_names if name != LINE and table[name].null_count < len(table)]
+        raise InputError(
+            f"{source.name} has no {name!r}, which --group-by {spec} needs.\nIts columns are: {some_of(names, 40)}."
+        )
+    return column
+
+
+def _numbers(column: Column, name: str, source: Source) -> Numbers:
+    try:
+        if not pa.types.is_floating(column.type):
+            text = pc.utf8_trim_whitespace(as_text(column))
+            column = pc.if_else(pc.is_in(text, pa.array(["", "NA", "null"])), None, text)
+        return Numbers(to_numpy(column.cast(pa.float64())))
+    except pa.ArrowInvalid as error:
+        raise InputError(
+            f"{source.name}: the column {name} cannot be binned, as it is not all numbers. {error}"
+        ) from None
+
+
+def extractors(specs: Sequence[str]) -> dict[str, Extractor]:
+    """What loading must take from each input for these groupings, which are checked first."""
+    if not specs:
+        raise UsageError("--group-by needs a value. Use none for no groups.")
+    for spec in specs:
+        check_spec(spec)
+    return {spec: partial(extract, spec) for spec in specs}

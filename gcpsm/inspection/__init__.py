@@ -1,0 +1,37 @@
+"""`gcpsm inspect`: what was found in one input."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gcpsm import pipeline
+from gcpsm.grouping.groups import categories
+from gcpsm.loading.inputs import Input
+from gcpsm.settings import Settings
+from gcpsm.support.progress import Progress
+
+
+def inspect(item: Input, settings: Settings, progress: Progress | None = None) -> dict[str, Any]:
+    settings = replace(settings, decoys=(item.decoys,) if item.decoys else (), min_group_size=0)
+    dataset = pipeline.load(item.given, settings, [*settings.group_by, "run"], progress)
+    source, is_target = dataset.sources[0], dataset.is_target
+    found = categories(dataset.traits, settings.group_by, settings.mass_tolerance)
+    targets, decoys = (
+        np.bincount(found.codes[mask], minlength=len(found.names)).tolist() for mask in (is_target, ~is_target)
+    )
+    groups = sorted(zip(found.names, targets, decoys, strict=True), key=lambda row: (-row[1] - row[2], row[0]))
+    warnings = [warning for each in dataset.sources for warning in each.warnings]
+    if is_target.all():
+        warnings.append(f"{source.name} has no decoys, so gcpsm filter will refuse it. {source.no_decoys_hint}")
+    return source.as_dict() | {
+        "scores": [str(source.score), *(str(score) for score in source.scores if score.name != source.score.name)],
+        "fixed_rule": source.fixed_rule,
+        "runs": sorted(categories(dataset.traits, ["run"], settings.mass_tolerance).names),
+        "rows": sum(each.rows for each in dataset.sources),
+        "dropped": dict(dataset.dropped),
+        "targets": sum(targets),
+        "decoys": sum(decoys),
+        "groups": [{"group": name, "targets": t, "decoys": d} for name, t, d in groups if t + d],
+        "warnings": warnings,
+    }

@@ -1,0 +1,1 @@
+"""From input files to one dataset: each spectrum's best hit, checked, with the wide rows kept aside."""

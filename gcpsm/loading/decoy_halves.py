@@ -1,0 +1,70 @@
+"""Joining the target and the decoy half of a separate search, so that their hits compete."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.errors import InputError
+from gcpsm.modifications import fixed
+from gcpsm.psms.identity import spectrum_keys
+from gcpsm.psms.schema import replace_column, stack
+from gcpsm.psms.source import Source
+from gcpsm.readers.registry import PRECURSOR_COLUMNS
+from gcpsm.support.columns import Column, as_text, constant, distinct, to_numpy
+
+
+def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.Table) -> pa.Table:
+    """Both halves of a separate search as one table, with one name for each spectrum."""
+    if (already := pc.sum(targets["is_decoy"]).as_py()) > 0.05 * len(targets):
+        raise InputError(
+            f"{source.name} already has {already:,} decoy hits of {len(targets):,}, so it is not a target-only search."
+            "\nLeave out --decoys for a concatenated search, or check that the two files are not swapped."
+        )
+    if 0 < (marked := pc.sum(decoys["is_decoy"]).as_py()) < 0.9 * len(decoys):
+        raise InputError(
+            f"{decoy_source.name} has {len(decoys) - marked:,} target hits, so it is not a decoy-only search."
+        )
+    decoy_source.decoy_rule = "every hit, as the file was given with --decoys"
+    decoy_source.warnings = [text for text in decoy_source.warnings if "not marked as decoys" not in text]
+    decoys = replace_column(decoys, "is_decoy", pa.repeat(True, len(decoys)))
+    runs, decoy_runs = distinct(targets["run"])[1], distinct(decoys["run"])[1]
+    if len(runs) == len(decoy_runs) == 1 and runs != decoy_runs and _one_run(runs[0], decoy_runs[0], targets, decoys):
+        decoys = replace_column(decoys, "spectrum", _renamed(decoys["spectrum"], decoy_runs[0], runs[0]))
+        decoys = replace_column(decoys, "run", constant(runs[0], len(decoys)))
+    left, right = (np.unique(spectrum_keys(table, 0)) for table in (targets, decoys))
+    shared = len(np.intersect1d(left, right, assume_unique=True))
+    if shared < 0.5 * min(len(left), len(right)):
+        raise InputError(
+            f"{source.name} and {decoy_source.name} share only {shared:,} spectra of {len(left):,} and {len(right):,}, "
+            "so they are not two halves of one search.\nGive the --decoys files in the order of the inputs."
+        )
+    if shared < 0.9 * len(left):
+        source.warn(
+            f"{len(left) - shared:,} of its spectra have no hit in {decoy_source.name}. If that file was "
+            "filtered, the FDR is too low."
+        )
+    both = stack([targets, decoys])
+    if (
+        "inferred" in (source.fixed_rule, decoy_source.fixed_rule)
+        or source.fixed_modifications != decoy_source.fixed_modifications
+    ):
+        # Were the halves to differ in what is fixed, targets and decoys would fall into different groups.
+        kinds = fixed.join([*source.fixed_modifications, *decoy_source.fixed_modifications])
+        both = replace_column(both, "fixed_modifications", constant(kinds, len(both)))
+    return both
+
+
+def _one_run(run: str, decoy_run: str, targets: pa.Table, decoys: pa.Table) -> bool:
+    """Whether two run names can be one run. Where both files give precursor masses, those must agree."""
+    in_both = set(targets.column_names) & set(decoys.column_names)
+    mass = next((name for name in PRECURSOR_COLUMNS if name in in_both), None)
+    if mass is None:
+        return True
+    known = set(zip(targets["spectrum"].to_pylist(), to_numpy(as_text(targets[mass])), strict=True))
+    pairs = zip(_renamed(decoys["spectrum"], decoy_run, run).to_pylist(), to_numpy(as_text(decoys[mass])), strict=True)
+    return sum(pair in known for pair in pairs) >= 0.5 * len(decoys)
+
+
+def _renamed(spectra: Column, old_run: str, new_run: str) -> Column:
+    rest = pc.utf8_slice_codeunits(spectra, len(old_run))
+    return pc.if_else(pc.starts_with(spectra, f"{old_run}."), pc.binary_join_element_wise(new_run, rest, ""), spectra)

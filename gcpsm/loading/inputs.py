@@ -1,0 +1,96 @@
+"""One input, with the decoy half of its search if it has one, read and competed."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+
+from gcpsm.errors import InputError, UsageError
+from gcpsm.loading import best_hits, checks, decoy_halves
+from gcpsm.psms.identity import spectrum_keys
+from gcpsm.psms.schema import replace_column
+from gcpsm.psms.source import OUTSCORED, Source
+from gcpsm.readers import read_file, read_frame
+from gcpsm.settings import Settings
+from gcpsm.support.arrays import FloatArray, HashArray
+from gcpsm.support.columns import map_distinct
+from gcpsm.support.paths import distinct_labels
+from gcpsm.support.progress import Progress
+
+Given: TypeAlias = Any
+"""A path, or a DataFrame."""
+
+
+@dataclass(frozen=True)
+class Input:
+    given: Given
+    decoys: Given = None
+    label: str = ""
+    """A short name that no other input of the dataset has."""
+
+
+@dataclass(frozen=True)
+class Competed:
+    """The best hit of each spectrum of one input."""
+
+    sources: list[Source]
+    table: pa.Table
+    keys: HashArray
+    scores: FloatArray
+    """Oriented so that higher is better."""
+
+
+def is_path(given: Given) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def list_inputs(given: Given | Sequence[Given], decoys: Sequence[str] = ()) -> list[Input]:
+    """Pair each input with its decoy half and a label. A file that is named twice is refused."""
+    items: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
+    if not items:
+        raise UsageError("there is no input.")
+    if decoys and len(decoys) != len(items):
+        raise UsageError(
+            f"--decoys is paired with the inputs in order, but there are {len(decoys)} for {len(items)} inputs."
+        )
+    seen: dict[tuple[int, int], Path] = {}
+    for path in [Path(item) for item in (*items, *decoys) if is_path(item) and os.access(item, os.F_OK)]:
+        identity = (path.stat().st_dev, path.stat().st_ino)
+        if identity in seen:
+            also = "" if seen[identity] == path else f" (also as {seen[identity]})"
+            raise InputError(f"{path} is given twice{also}, which would count every PSM twice. Name each file once.")
+        seen[identity] = path
+    labels = distinct_labels([str(item) if is_path(item) else f"table {n}" for n, item in enumerate(items, 1)])
+    return [Input(item, decoys[n] if decoys else None, labels[n]) for n, item in enumerate(items)]
+
+
+def read_competed(item: Input, settings: Settings, progress: Progress | None = None) -> Competed:
+    source, table = _read(item.given, item.label, settings, progress)
+    sources = [source]
+    if item.decoys is not None:
+        decoy_source, decoy_table = _read(item.decoys, item.label, settings, progress)
+        sources.append(decoy_source)
+        checks.require_one_score(sources)
+        table = decoy_halves.paired(source, table, decoy_source, decoy_table)
+    keys = spectrum_keys(table, settings.seed, settings.workers)
+    scores = best_hits.oriented_scores(table, source.score.higher_is_better)
+    won = best_hits.spectrum_winners(table, keys, scores, settings.seed, settings.workers, source.names_runs)
+    if won is not None:
+        first_half = len(table) if item.decoys is None else len(table) - len(decoy_table)
+        for owner, part in zip(sources, np.split(won, [first_half]), strict=False):
+            owner.drop(OUTSCORED, int(np.count_nonzero(~part)))
+        table, keys, scores = table.filter(won), keys[won], scores[won]
+    return Competed(sources, table, keys, scores)
+
+
+def _read(given: Given, label: str, settings: Settings, progress: Progress | None) -> tuple[Source, pa.Table]:
+    source, table = read_file(Path(given), settings, progress) if is_path(given) else read_frame(given, label, settings)
+    if not len(table):
+        reasons = ", ".join(f"{rows:,} {reason}" for reason, rows in source.dropped.items())
+        raise InputError(f"{source.name} holds no usable PSMs. Dropped: {reasons}.")
+    prefix = f"{label}:" if settings.run_per_file else ""
+    return source, replace_column(table, "run", map_distinct(lambda run: prefix + run if run else label, table["run"]))

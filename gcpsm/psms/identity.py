@@ -1,0 +1,62 @@
+"""What makes two rows one spectrum, or one peptide."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.modifications.notation import to_text, variable_part
+from gcpsm.support.arrays import BoolArray, HashArray
+from gcpsm.support.columns import Column, as_text, distinct, map_distinct
+from gcpsm.support.hashing import hash_text, mix
+from gcpsm.support.paths import stem
+from gcpsm.support.threads import ordered_map
+
+_ROWS_AT_ONCE = 2**17  # Their hashes stay in cache.
+
+
+def spectrum_keys(table: pa.Table, seed: int, workers: int = 1) -> HashArray:
+    """One number for each (run, spectrum). It also orders equal scores, at random by the seed.
+
+    The run only adds low bits, so that renaming a file, and with it its run, leaves that order alone.
+    """
+
+    def keys_from(start: int) -> HashArray:
+        rows = table.slice(start, _ROWS_AT_ONCE)
+        return mix(hash_text(rows["spectrum"]), seed) + (hash_text(rows["run"]) >> np.uint64(24))
+
+    return np.concatenate(list(ordered_map(keys_from, range(0, len(table), _ROWS_AT_ONCE), workers)))
+
+
+def peptide_keys(table: pa.Table, workers: int = 1) -> HashArray:
+    """One number for each sequence with its variable modifications and their sites."""
+    variable = map_distinct(
+        lambda text, fixed: to_text(variable_part(text, fixed)), table["modifications"], table["fixed_modifications"]
+    )
+    return mix(hash_text(table["peptide"], workers), hash_text(variable))
+
+
+def run_names(paths: Column) -> Column:
+    """Each path's stem, or the whole path where two paths share a stem."""
+    stems = [stem(path) for path in distinct(paths)[1]]
+    return map_distinct(stem if len(set(stems)) == len(stems) else str, paths)
+
+
+def mirrors_labels(runs: Column, is_decoy: BoolArray) -> bool:
+    """Whether the "runs" are only a target file and a decoy file, whose hits must compete."""
+    codes, _ = distinct(runs)
+    return bool(is_decoy.any() and not is_decoy.all() and not len(np.intersect1d(codes[is_decoy], codes[~is_decoy])))
+
+
+def scan_titles(runs: Column, scans: Column, charges: Column) -> Column:
+    """`run.00012.00012.2`, as pepXML names a query, so that one search has the same spectra in every format."""
+    charge = as_text(charges)
+    if runs is None:
+        return pc.binary_join_element_wise("scan=", scans, " charge=", charge, "")
+    padded = pc.utf8_lpad(scans, 5, "0")
+    return pc.binary_join_element_wise(as_text(runs), padded, padded, charge, ".")
+
+
+def runs_in_titles(titles: Column, numbers: str) -> Column:
+    """The run in each title like `run.scan.scan.charge`, and "" in any other. `numbers` is a count such as "3,4"."""
+    found = pc.extract_regex(titles, rf"^(?P<run>.+?)(?:\.\d+){{{numbers}}}(?:\.dta)?$")
+    return as_text(pc.struct_field(found, 0))

@@ -1,0 +1,106 @@
+"""The engines' scores and their directions, and the choice of one."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from gcpsm.errors import InputError, some_of
+from gcpsm.modifications.vocabularies import psi_ms_higher_is_better
+from gcpsm.psms.source import Score, Source
+from gcpsm.settings import Settings
+
+# In order of preference: + or - for the better direction, * where a model was trained on the labels, then the
+# spellings and PSI-MS accessions. Scores that are comparable between spectra come before raw ones.
+_TABLE = """
++* interprophet, iProphet probability
++* peptideprophet, PeptideProphet Probability, Probability
++* sage_discriminant_score
+-* Final_Score
+-* PSM-level combined FDRScore, MS:1002356
++* PeptideShaker PSM score, MS:1002466
++* Scaffold:Peptide Probability, MS:1001568
++* percolator:score, percolator score, MS:1001492
+-  combined p-value
++  NegLog10CombinePValue
+-  exact p-value
++  NegLog10PValue
+-  res-ev p-value
++  NegLog10ResEvPValue
+-  SpecEValue, MS:1002052
++  lnSpecEValue
+-  expect, e-value, expectscore, Expectation, expectation value, MS:1002257, MS:1001172, \
+MS:1002053, MS:1001328, MS:1001330
+-  lnExpect
+-  log10_evalue
++  tailor score, Tailor
++  mvh, MS:1001589
++  xcorr, xcorr score, MS:1002252, MS:1001155
++  refactored xcorr
++  hyperscore, MS:1001331
++  ionscore, Mascot:score, MS:1001171
++  MetaMorpheus:score, MS:1002827
++  PEAKS:peptideScore, MS:1001950
++  Byonic:Score, MS:1002262
++  Amanda:AmandaScore, MS:1002319
++  Raw_Score, raw, MSGFScore, MS:1002049
+-  pvalue, MS:1001329
++  score
++  mzFidelity
++  spscore, sp, MS:1002255
++* PeptideShaker PSM confidence, MS:1002467
+-* PEP, posterior_error_prob, posterior_error, Posterior Error Probability, MS:1001493, MS:1003336
+-* q-value, PSM-level q-value, spectrum_q, MS:1002054, MS:1002354, MS:1001491, MS:1003115
+"""
+
+
+def _fold(name: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", name.lower())
+
+
+_ROWS = [(line[:2], line[3:].split(", ")) for line in _TABLE.strip().splitlines()]
+_KNOWN = {
+    _fold(spelling): Score(spellings[0], "+" in marks, spellings[0], "*" in marks)
+    for marks, spellings in _ROWS
+    for spelling in spellings
+}
+_PREFERENCE = {spellings[0]: rank for rank, (_, spellings) in enumerate(_ROWS)}
+
+
+def describe(name: str, accession: str = "") -> Score:
+    """What is known of a score: by its accession, by its name, or by its name without the engine's prefix."""
+    bare = name.rpartition(":")[2]
+    # Another engine's "probability" may be a p-value.
+    for spelling in (accession, name, "" if _fold(bare) == "probability" else bare):
+        if known := _KNOWN.get(_fold(spelling)):
+            return replace(known, name=name)
+    return Score(name, psi_ms_higher_is_better(accession) if accession.startswith("MS:") else None, _fold(name))
+
+
+def choose(source: Source, settings: Settings, offered: Mapping[str, Score], prefer: Sequence[str] = ()) -> str:
+    """Note in `source` which score is used, and return its key in `offered`. `prefer` names keys to try first."""
+    ranked = sorted(
+        (key for key, score in offered.items() if score.higher_is_better is not None),
+        key=lambda key: (key.lower() not in prefer, _PREFERENCE.get(offered[key].kind, len(_PREFERENCE))),
+    )
+    source.scores = [offered[key] for key in ranked]
+    wanted = settings.score or settings.column.get("score")
+    if wanted:
+        ranked = [key for key in offered if key.lower() == wanted.lower()] or [
+            key
+            for key, score in offered.items()
+            if _fold(wanted) == _fold(score.name) or describe(wanted).kind == score.kind
+        ]
+    if not ranked:
+        problem = f"has no score {wanted!r}" if wanted else "has no score that gcpsm knows"
+        names = [score.name for score in source.scores] if wanted and source.scores else list(offered)
+        raise InputError(f"{source.name} {problem}.\nChoose one with --score: {some_of(names, 25)}.")
+    score, told = offered[ranked[0]], settings.higher_is_better
+    if told is None and score.higher_is_better is None:
+        source.warn(f"the direction of {score.name} is not known, so higher is taken as better. "
+                    "Say which with --higher-is-better or --lower-is-better.")  # fmt: skip
+        told = True
+    elif told is not None and score.kind != "score" and score.higher_is_better not in (None, told):
+        source.warn(f"the direction given is not the usual one of {score}. It is probably wrong.")
+    source.score = score if told is None else replace(score, higher_is_better=told)
+    source.scores = source.scores or [source.score]
+    return ranked[0]

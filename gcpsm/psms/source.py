@@ -1,0 +1,75 @@
+"""One input, and what was found out while reading it."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+# Reasons under which rows are counted as dropped.
+OUTSCORED = "not the best hit of its spectrum"
+NO_HIT = "spectrum without a hit"
+OUTSCORED_IN_PEPTIDE = "not the best PSM of its peptide"
+
+
+@dataclass(frozen=True)
+class Score:
+    name: str
+    higher_is_better: bool | None
+    """None where the direction is not known."""
+    kind: str
+    """Equal for the spellings of one score in different formats."""
+    trained: bool = False
+    """Whether a model saw the target and decoy labels to make it."""
+
+    def __str__(self) -> str:
+        direction = {True: "higher is better", False: "lower is better", None: "direction unknown"}
+        return f"{self.name} ({direction[self.higher_is_better]})"
+
+
+@dataclass
+class Source:
+    """One input, and what was found out while reading it."""
+
+    name: str
+    path: Path | None = None
+    format: str = "table"
+    engine: str = "unknown"
+    score: Score = field(default_factory=lambda: Score("score", True, "score"))
+    scores: list[Score] = field(default_factory=list)
+    decoy_rule: str = ""
+    fixed_modifications: list[str] = field(default_factory=list)
+    modifications: set[str] = field(default_factory=set)
+    """Every kind that occurs, fixed or not."""
+    fixed_rule: str = "declared"
+    names_runs: bool = True
+    """False where the run is only the file's name."""
+    header_line: int | None = None
+    """The last line above the data, in a text table."""
+    encoding: str = ""
+    delimiter: str = ""
+    no_decoys_hint: str = ""
+    rows: int = 0
+    dropped: Counter[str] = field(default_factory=Counter)
+    warnings: list[str] = field(default_factory=list)
+
+    def drop(self, reason: str, rows: int) -> None:
+        if rows:
+            self.dropped[reason] += int(rows)
+
+    def warn(self, message: str) -> None:
+        """Once, though a file may be read twice."""
+        if (text := f"{self.name}: {message}") not in self.warnings:
+            self.warnings.append(text)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "path": self.name,
+            "format": self.format,
+            "engine": self.engine,
+            "score": self.score.name,
+            "higher_is_better": self.score.higher_is_better,
+            "decoy_rule": self.decoy_rule,
+            "fixed_modifications": self.fixed_modifications,
+            "rows": self.rows,
+            "dropped": dict(self.dropped),
+        }

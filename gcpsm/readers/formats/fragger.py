@@ -1,0 +1,78 @@
+"""MSFragger's tsv and FragPipe's psm.tsv."""
+
+import re
+
+import pyarrow.compute as pc
+
+from gcpsm.modifications.notation import Modification
+from gcpsm.modifications.syntax import NUMBER, by_mass, split_items
+from gcpsm.psms.identity import runs_in_titles, scan_titles
+from gcpsm.readers.assembly import Fields
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.tabular import TableFormat
+from gcpsm.support.columns import Column
+
+
+def msfragger_fields(sheet: Sheet) -> Fields:
+    peptides, charges = sheet.filled("peptide", consume=True), sheet.charges("charge")
+    proteins = _joined(sheet.text("protein", "proteins", consume=True), sheet.optional("alternative_proteins"), "@@")
+    return Fields(
+        spectrum=scan_titles(None, sheet.filled("scannum"), charges),
+        charge=charges,
+        peptide=peptides,
+        modifications=sheet.modifications(parse_fragger, peptides, sheet.text("modification_info")),
+        # Whole FASTA headers. A semicolon before a space is part of a description.
+        proteins=pc.replace_substring_regex(proteins, r" ([^;]|; )*", ""),
+        mass_shift=sheet.numbers("massdiff", consume=True),
+    )
+
+
+def fragpipe_fields(sheet: Sheet) -> Fields:
+    titles, peptides = sheet.filled("Spectrum", consume=True), sheet.filled("Peptide", consume=True)
+    return Fields(
+        spectrum=titles,
+        run=runs_in_titles(titles, "3"),
+        charge=sheet.charges("Charge"),
+        peptide=peptides,
+        modifications=sheet.modifications(parse_fragger, peptides, sheet.text("Assigned Modifications")),
+        proteins=_joined(sheet.text("Protein", consume=True), sheet.optional("Mapped Proteins"), ", "),
+        is_decoy=sheet.decoy_flags("Is Decoy", true_means_decoy=True) if sheet.find("Is Decoy") else None,
+        mass_shift=sheet.numbers("Delta Mass") if sheet.find("Delta Mass") else None,
+    )
+
+
+def _joined(first: Column, others: Column, separator: str) -> Column:
+    if others is None:
+        return first
+    return pc.ascii_rtrim(pc.binary_join_element_wise(first, pc.replace_substring(others, separator, ";"), ";"), ";")
+
+
+def parse_fragger(peptide: str, text: str) -> list[Modification]:
+    """MSFragger's and FragPipe's `N-term(42.0106), 4C(57.0215)`."""
+    found = []
+    for item in split_items(text):
+        parts = re.fullmatch(rf"(?i)(?:(\d{{1,6}})[A-Z]|([NC])-term) ?\(({NUMBER})\)", item)
+        if not parts:
+            raise ValueError(f"{item!r} is not like 4C(57.0215) or N-term(42.0106)")
+        position = int(parts[1]) if parts[1] else 0 if parts[2].upper() == "N" else len(peptide) + 1
+        found += by_mass(peptide, position, parts[3])
+    return found
+
+
+MSFRAGGER = TableFormat(
+    "MSFragger tsv",
+    "MSFragger",
+    ("scannum", "charge", "peptide", "massdiff", "modification_info"),
+    msfragger_fields,
+    "Search a database that holds decoys, or name your decoys with --decoy-pattern.",
+)
+
+
+FRAGPIPE = TableFormat(
+    "FragPipe psm.tsv",
+    "FragPipe",
+    ("spectrum", "peptide", "assigned modifications", "protein"),
+    fragpipe_fields,
+    "psm.tsv is already filtered: use the pepXML or PIN files from the same folder.",
+    short_rows=True,
+)

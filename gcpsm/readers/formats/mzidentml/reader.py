@@ -1,0 +1,127 @@
+"""From mzIdentML's records to the PSM table."""
+
+from collections import Counter
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.modifications import fixed
+from gcpsm.psms import scores
+from gcpsm.psms.identity import run_names
+from gcpsm.psms.schema import stack
+from gcpsm.psms.source import NO_HIT, OUTSCORED, Score
+from gcpsm.readers.assembly import Fields, assemble
+from gcpsm.readers.files import Reading
+from gcpsm.readers.formats.mzidentml import through_pyteomics
+from gcpsm.readers.formats.mzidentml.protocol import Protocol, protocol_of
+from gcpsm.readers.formats.mzidentml.records import NO_RECORDS, Records, scan
+from gcpsm.readers.formats.mzidentml.references import UNLISTED, bad_spectrum, refuse_reused_ids, resolve
+from gcpsm.readers.recognition import FileFormat, Head, has_root
+from gcpsm.readers.xml.hits import Piece, filled_columns, gather, read_either_way, top_hits
+from gcpsm.readers.xml.stream import Element, Plan, Unsure, fast_batches, local_name, reference_batches
+from gcpsm.support.columns import to_numpy
+
+_SECTIONS = {
+    "SequenceCollection": ("DBSequence", "Peptide", "PeptideEvidence"),
+    "SpectrumIdentificationList": ("SpectrumIdentificationResult",),
+    "ProteinDetectionList": ("ProteinAmbiguityGroup",),
+}
+
+
+def _read(reading: Reading, _head: Head) -> pa.Table:
+    source = reading.source
+    source.format, source.decoy_rule = "mzIdentML", "isDecoy"
+    source.no_decoys_hint = (
+        "The search had no decoys, or the export left them out. "
+        "Give a separate decoy search with --decoys, or name an unusual tag with --decoy-pattern."
+    )
+    lists, pieces = read_either_way(reading, partial(_read_pieces, reading))
+    table, values = gather(reading, pieces)
+    source.engine = ", ".join(dict.fromkeys(item.engine for item in lists))
+    if unlisted := pc.sum(pc.match_substring(table["proteins"], UNLISTED)).as_py():
+        source.warn(f"{unlisted:,} hits refer to proteins that the file does not list, so only isDecoy labels them.")
+    if unnamed := pc.sum(pc.equal(table["proteins"], "")).as_py():
+        source.warn(f"{unnamed:,} hits have no PeptideEvidence, and count as targets.")
+    if any(item.cross_linking for item in lists):
+        source.warn("this is a cross-linking search. gcpsm reads each peptide as linear, so no guarantee holds for it.")
+    fields = Fields(
+        spectrum=table["spectrum"],
+        run=run_names(table["run"]),
+        charge=table["charge"],
+        peptide=table["peptide"],
+        modifications=table["modifications"],
+        proteins=table["proteins"],
+        is_decoy=to_numpy(table["is_decoy"]),
+        mass_shift=table["mass_shift"],
+        fixed=fixed.with_alkylation(table["fixed"], table["peptide"], table["modifications"])
+        if any(item.search.declares_any for item in lists)
+        else None,
+        flags_can_be_wrong=True,
+        row_per_protein=True,
+    )
+    others = filled_columns(table, "spectrum_title", "scan", "rank", "precursor_mz")
+    return assemble(source, reading.settings, fields, values[source.score.name], [*values.items(), *others])
+
+
+def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Piece]]:
+    protocols: dict[Element, Protocol] = {}
+
+    def context(holder: Element) -> Protocol | None:
+        if fast and holder.getroottree().getroot().get("version", "").startswith("1.0"):
+            raise Unsure
+        if local_name(holder) == "SpectrumIdentificationList" and holder not in protocols:
+            protocols[holder] = protocol_of(holder)
+        return protocols.get(holder)
+
+    plan: Plan[Protocol | None, tuple[Protocol | None, Records]] = Plan(
+        _SECTIONS,
+        context,
+        lambda protocol, records: (protocol, through_pyteomics.mzid_tables(records)),
+        scan=lambda protocol, piece: (protocol, scan(piece, of_results=protocol is not None)),
+    )
+    sequences = [NO_RECORDS[:3]]
+    meanings: set[str] = set()
+    kept: dict[Protocol, list[Piece]] = {}
+    for protocol, records in (fast_batches if fast else reference_batches)(reading, plan):
+        sequences.append(records[:3])
+        if not reading.source.scores and len(records.items):
+            offered = {name: scores.describe(name, accession) for name, accession in records.accessions.items()}
+            scores.choose(reading.source, reading.settings, offered)
+        if accession := records.accessions.get(name := reading.source.score.name):
+            meanings.add(scores.describe(name, accession).kind)
+            if len(meanings) > 1:
+                raise reading.error(f"{name} stands for different scores, which cannot be ranked together.")
+        if protocol:
+            kept.setdefault(protocol, []).append(_best_items(records, reading.source.score))
+    proteins, peptides, evidence = (pa.concat_tables(x).combine_chunks() for x in zip(*sequences, strict=True))
+    for kind, table in zip(_SECTIONS["SequenceCollection"], (proteins, peptides, evidence), strict=True):
+        refuse_reused_ids(kind, table)
+    return list(protocols.values()), [
+        Piece(
+            resolve(stack([piece.table for piece in pieces]), protocol, proteins, peptides, evidence),
+            sum((piece.counts for piece in pieces), Counter()),
+        )
+        for protocol, pieces in kept.items()
+    ]
+
+
+def _best_items(records: Records, score: Score) -> Piece:
+    items, sizes, name = records.items, records.sizes, f"score:{score.name}"
+    values = to_numpy(items[name]) if name in items.column_names else np.full(len(items), np.nan)
+    keep = (np.repeat(sizes, sizes) == 1) & ~np.isnan(values)
+    if not keep.all():
+        listed, ranks, starts = values.tolist(), items["rank"].to_pylist(), np.cumsum(sizes) - sizes
+        for start, size in zip(starts.tolist(), sizes.tolist(), strict=True):
+            try:
+                if size and not keep[start]:
+                    rows = range(start, start + size)
+                    keep[top_hits(rows, listed[start : start + size], ranks.__getitem__, score)] = True
+            except ValueError as error:
+                raise bad_spectrum(items, start, error) from error
+    counts = Counter({OUTSCORED: int(np.count_nonzero(~keep)), NO_HIT: int(np.count_nonzero(sizes == 0))})
+    return Piece(items.filter(keep), counts)
+
+
+FORMAT = FileFormat("mzIdentML", has_root("mzidentml"), _read, precursor_column="precursor_mz")

@@ -1,0 +1,187 @@
+"""mzIdentML's records as tables, which both ways of reading produce, and the fast way's making of them."""
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.readers.xml.hits import number, whole_number
+from gcpsm.readers.xml.nodes import Nodes
+from gcpsm.readers.xml.stream import Unsure
+from gcpsm.support.arrays import IntArray
+from gcpsm.support.columns import Column, as_text, distinct, first_of_each, lists_of_each, to_numpy
+
+RESULT_TERMS = {"spectrum_title": "MS:1000796", "scan": "MS:1001115"}
+PROTEIN_REFERENCE = ("dBSequence_ref", "DBSequence_Ref", "DBSequence_ref")
+DATA_REFERENCE = ("spectraData_ref", "SpectraData_ref")
+
+_TEXT, _WHOLE, _REAL = pa.string(), pa.int32(), pa.float64()
+# A label is a Unimod or PSI-MOD accession, or "". A delta is NaN where the file gives none.
+_MODIFICATION = pa.struct({"location": _WHOLE, "delta": _REAL, "label": _TEXT})
+_SUBSTITUTION = pa.struct({"location": _WHOLE, "residue": _TEXT})
+PROTEINS = pa.schema({"id": _TEXT, "accession": _TEXT})
+PEPTIDES = pa.schema(
+    {"id": _TEXT, "sequence": _TEXT, "modifications": pa.list_(_MODIFICATION), "substitutions": pa.list_(_SUBSTITUTION)}
+)
+EVIDENCE = pa.schema({"id": _TEXT, "protein": _TEXT, "is_decoy": pa.bool_(), "peptide": _TEXT})
+ITEMS = pa.schema(
+    dict.fromkeys(("data", "spectrum", *RESULT_TERMS, "peptide"), _TEXT)
+    | {"evidence": pa.list_(_TEXT), "rank": _WHOLE, "charge": _WHOLE, "precursor_mz": _REAL, "calculated_mz": _REAL}
+)
+
+
+class Records(NamedTuple):
+    proteins: pa.Table
+    peptides: pa.Table
+    evidence: pa.Table
+    items: pa.Table
+    """ITEMS, then a column `score:NAME` for each numeric parameter."""
+    sizes: IntArray
+    """How many items each result has."""
+    accessions: dict[str, str]
+    """Of the first item's numeric parameters, by name."""
+
+
+NO_RECORDS = Records(
+    PROTEINS.empty_table(),
+    PEPTIDES.empty_table(),
+    EVIDENCE.empty_table(),
+    ITEMS.empty_table(),
+    np.zeros(0, np.int64),
+    {},
+)
+
+
+def is_true(value: object) -> bool:
+    return str(value).strip().lower() in ("true", "1")
+
+
+def decoy_flag(value: object) -> bool:
+    if str(value).strip().lower() not in ("true", "1", "false", "0", "", "none"):
+        raise ValueError(f"isDecoy is {value!r}, which is neither true nor false")
+    return is_true(value)
+
+
+def is_modification_term(accession: str) -> bool:
+    return accession.upper().startswith(("UNIMOD:", "MOD:"))
+
+
+def is_numeric(value: str | None) -> bool:
+    return value == "NaN" or not math.isnan(number(value))
+
+
+def scan(piece: bytes, of_results: bool) -> Records:
+    """The records of one piece. Anything amiss raises `Unsure`, and the reference way then names the place."""
+    if not of_results:
+        # Nodes take no text. A protein's sequence is of no use, and a peptide's becomes an attribute.
+        piece = re.sub(rb"<Seq>[^<\0]*</Seq>", b"", piece)
+        piece = piece.replace(b"<PeptideSequence>", b'<PeptideSequence _="').replace(b"</PeptideSequence>", b'"/>')
+    nodes = Nodes(piece)
+    proteins, peptides, evidence, results = (
+        nodes.children(np.zeros(1, np.int32), tag)[0]
+        for tag in ("DBSequence", "Peptide", "PeptideEvidence", "SpectrumIdentificationResult")
+    )
+    return Records(
+        _proteins(nodes, proteins) if len(proteins) else NO_RECORDS.proteins,
+        _peptides(nodes, peptides) if len(peptides) else NO_RECORDS.peptides,
+        _evidence(nodes, evidence) if len(evidence) else NO_RECORDS.evidence,
+        *(_items(nodes, results) if len(results) else NO_RECORDS[3:]),
+    )
+
+
+def _proteins(nodes: Nodes, proteins: IntArray) -> pa.Table:
+    return pa.table([nodes.attribute(proteins, name, required=True) for name in PROTEINS.names], schema=PROTEINS)
+
+
+def _peptides(nodes: Nodes, peptides: IntArray) -> pa.Table:
+    count = len(peptides)
+    texts, text_owners = nodes.children(peptides, "PeptideSequence")
+    modified, owners = nodes.children(peptides, "Modification")
+    terms, term_owners = nodes.children(modified)
+    accessions = nodes.attribute(terms, "accession")
+    names_it = to_numpy(_each_distinct(is_modification_term, accessions, pa.bool_()))
+    modifications = [
+        _each_distinct(whole_number, nodes.attribute(modified, "location"), _WHOLE),
+        _numbers(nodes.attribute(modified, "monoisotopicMassDelta")),
+        as_text(first_of_each(accessions.filter(names_it), term_owners[names_it], len(modified))),
+    ]
+    replaced, replaced_owners = nodes.children(peptides, "SubstitutionModification")
+    substitutions = [
+        _each_distinct(whole_number, nodes.attribute(replaced, "location"), _WHOLE),
+        nodes.attribute(replaced, "replacementResidue", required=True),
+    ]
+    if not np.array_equal(text_owners, np.arange(count)):
+        raise Unsure
+    columns = [
+        nodes.attribute(peptides, "id", required=True),
+        pc.utf8_trim_whitespace(nodes.attribute(texts, "_", required=True)),
+        lists_of_each(pa.StructArray.from_arrays(modifications, fields=list(_MODIFICATION)), owners, count),
+        lists_of_each(pa.StructArray.from_arrays(substitutions, fields=list(_SUBSTITUTION)), replaced_owners, count),
+    ]
+    return pa.table(columns, schema=PEPTIDES)
+
+
+def _evidence(nodes: Nodes, evidence: IntArray) -> pa.Table:
+    columns = [
+        nodes.attribute(evidence, "id", required=True),
+        nodes.attribute(evidence, *PROTEIN_REFERENCE),
+        _each_distinct(decoy_flag, nodes.attribute(evidence, "isDecoy"), pa.bool_()),
+        nodes.attribute(evidence, "peptide_ref"),
+    ]
+    return pa.table(columns, schema=EVIDENCE)
+
+
+def _items(nodes: Nodes, results: IntArray) -> tuple[pa.Table, IntArray, dict[str, str]]:
+    items, owners = nodes.children(results, "SpectrumIdentificationItem")
+    terms, term_owners = nodes.children(results, "cvParam")
+    accessions, values = as_text(nodes.attribute(terms, "accession")), nodes.attribute(terms, "value")
+    of_results = [nodes.attribute(results, *DATA_REFERENCE), nodes.attribute(results, "spectrumID", required=True)]
+    for wanted in (to_numpy(pc.equal(accessions, accession)) for accession in RESULT_TERMS.values()):
+        of_results.append(first_of_each(values.filter(wanted), term_owners[wanted], len(results)))
+    references, referrers = nodes.children(items, "PeptideEvidenceRef")
+    columns = [
+        *(column.take(owners) for column in of_results),
+        nodes.attribute(items, "peptide_ref"),
+        lists_of_each(nodes.attribute(references, "peptideEvidence_ref", required=True), referrers, len(items)),
+        *(_each_distinct(whole_number, nodes.attribute(items, name), _WHOLE) for name in ("rank", "chargeState")),
+        *(_numbers(nodes.attribute(items, f"{name}MassToCharge")) for name in ("experimental", "calculated")),
+    ]
+    scores, first = _scores(nodes, items)
+    table = pa.table(dict(zip(ITEMS.names, columns, strict=True)) | scores)
+    return table, np.bincount(owners, minlength=len(results)), first
+
+
+def _scores(nodes: Nodes, items: IntArray) -> tuple[dict[str, Column], dict[str, str]]:
+    """The items' numeric parameters as columns, and the accessions of the first item's."""
+    parameters, owners = nodes.children(items)
+    (codes, names), values = distinct(nodes.attribute(parameters, "name")), nodes.attribute(parameters, "value")
+    columns = {}
+    for code, name in enumerate(names):
+        rows = np.flatnonzero(codes == code)
+        if name and not np.isnan(numbers := to_numpy(_numbers(values.take(rows)))).all():
+            columns[f"score:{name}"] = first_of_each(pa.array(numbers, from_pandas=True), owners[rows], len(items))
+    count = np.count_nonzero(owners == 0)
+    accessions = as_text(nodes.attribute(parameters[:count], "accession")).to_pylist()
+    listed = zip(codes.tolist(), accessions, values[:count].to_pylist(), strict=False)
+    return columns, {names[code]: accession for code, accession, value in listed if is_numeric(value)}
+
+
+def _each_distinct(function: Callable[[str], Any], text: Column, kind: pa.DataType) -> Column:
+    codes, texts = distinct(text)
+    try:
+        return pa.array([function(value) for value in texts], kind).take(codes)
+    except ValueError:
+        raise Unsure from None
+
+
+def _numbers(text: Column) -> Column:
+    # A failed cast of a long column is slow, so a few values are tried first.
+    with suppress(pa.ArrowInvalid):
+        text[:2].cast(_REAL)
+        return text.cast(_REAL).fill_null(np.nan)
+    return _each_distinct(number, text, _REAL)

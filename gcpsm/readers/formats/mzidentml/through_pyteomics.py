@@ -1,0 +1,103 @@
+"""mzIdentML's records, read the reference way."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from gcpsm.readers.formats.mzidentml import records as schemas
+from gcpsm.readers.formats.mzidentml.records import Records, decoy_flag, is_modification_term, is_numeric
+from gcpsm.readers.xml.hits import HitRows, bad_record, number, whole_number
+from gcpsm.readers.xml.stream import Element, local_name
+from gcpsm.readers.xml.through_pyteomics import Info, as_list, converter
+
+
+@cache
+def _mzid_converter() -> Callable[[Element], Info]:
+    from pyteomics.mzid import MzIdentML
+
+    # pyteomics wants a vocabulary only to type values, and would download one. This one also takes unknown terms.
+    vocabulary: Any = defaultdict(lambda: SimpleNamespace(relationship=(), name=""))
+    return converter(MzIdentML, '<MzIdentML version="1.2.0"/>', retrieve_refs=False, cv=vocabulary)
+
+
+def mzid_tables(records: list[Element]) -> Records:
+    proteins, peptides, evidence, items = HitRows(), HitRows(), HitRows(), HitRows()
+    sizes: list[int] = []
+    accessions: dict[str, str] = {}
+    for record in records:
+        kind, given = local_name(record), record.attrib
+        try:
+            if kind == "DBSequence":
+                proteins.rows.append((given["id"], given["accession"]))
+            elif kind == "Peptide":
+                peptides.rows.append((given["id"], *_peptide(_mzid_converter()(record))))
+            elif kind == "PeptideEvidence":
+                protein = _any_of(given, schemas.PROTEIN_REFERENCE)
+                evidence.rows.append((given["id"], protein, decoy_flag(given.get("isDecoy")), given.get("peptide_ref")))
+            elif kind == "SpectrumIdentificationResult":
+                own = record.findall("{*}SpectrumIdentificationItem")
+                if own and not any(sizes):
+                    accessions = {
+                        x.get("name", ""): x.get("accession", "") for x in own[0] if is_numeric(x.get("value"))
+                    }
+                sizes.append(len(own))
+                terms = {x.get("accession"): x.get("value") for x in reversed(record.findall("{*}cvParam"))}
+                shared = _any_of(given, schemas.DATA_REFERENCE), given["spectrumID"]
+                for item in map(_mzid_converter(), own):
+                    row = _item(item, evidence)
+                    items.rows.append((*shared, *map(terms.get, schemas.RESULT_TERMS.values()), *row))
+                    items.scores.append(_scores(item))
+        except (KeyError, ValueError, AttributeError, TypeError) as error:
+            raise bad_record(kind, record, "id", error) from None
+    return Records(
+        proteins.finish(schemas.PROTEINS).table,
+        peptides.finish(schemas.PEPTIDES).table,
+        evidence.finish(schemas.EVIDENCE).table,
+        items.finish(schemas.ITEMS).table,
+        np.array(sizes, np.int64),
+        accessions,
+    )
+
+
+def _any_of(given: Info, spellings: tuple[str, ...]) -> Any:
+    return next(filter(None, map(given.get, spellings)), None)
+
+
+def _peptide(info: Info) -> tuple[Any, ...]:
+    def modification(given: Info) -> tuple[Any, ...]:
+        accessions = (getattr(term, "accession", None) or "" for term in (given.get("name"), *given))
+        label = next(filter(is_modification_term, accessions), "")
+        return whole_number(given.get("location")), number(given.get("monoisotopicMassDelta")), label
+
+    sequence = info.get("PeptideSequence", info.get("peptideSequence"))
+    replaced = as_list(info.get("SubstitutionModification"))
+    return (
+        sequence if isinstance(sequence, str) else "",
+        [modification(given) for given in as_list(info.get("Modification"))],
+        [(whole_number(given.get("location")), given["replacementResidue"]) for given in replaced],
+    )
+
+
+def _item(info: Info, evidence: HitRows) -> tuple[Any, ...]:
+    """Version 1.0 has the evidence inside the item. It is added to `evidence`, under an id made of its content."""
+    references = [reference["peptideEvidence_ref"] for reference in as_list(info.get("PeptideEvidenceRef"))]
+    for inside in as_list(info.get("PeptideEvidence")):
+        protein, is_decoy = _any_of(inside, schemas.PROTEIN_REFERENCE), decoy_flag(inside.get("isDecoy"))
+        references.append(f"\0{protein} {is_decoy}")
+        evidence.rows.append((references[-1], protein, is_decoy, None))
+    return (
+        info.get("peptide_ref", info.get("Peptide_ref")),
+        references,
+        whole_number(info.get("rank")),
+        whole_number(info.get("chargeState")),
+        number(info.get("experimentalMassToCharge")),
+        number(info.get("calculatedMassToCharge")),
+    )
+
+
+def _scores(info: Info) -> dict[str, float]:
+    return {str(key): number(as_list(x)[0]) for key, x in info.items() if hasattr(key, "accession") and x != []}

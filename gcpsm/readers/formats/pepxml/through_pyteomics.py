@@ -1,0 +1,30 @@
+"""pepXML's hits, read the reference way."""
+
+from collections.abc import Callable
+
+from gcpsm.readers.formats.pepxml.records import PepxmlHit
+from gcpsm.readers.xml.hits import number, whole_number
+from gcpsm.readers.xml.stream import Element
+from gcpsm.readers.xml.through_pyteomics import as_list, converter
+
+
+def pepxml_hits() -> Callable[[Element], list[PepxmlHit]]:
+    from pyteomics.pepxml import PepXML
+
+    convert = converter(PepXML, "<msms_pipeline_analysis/>")
+
+    def hit_of(element: Element) -> PepxmlHit:
+        info = convert(element)
+        scores: dict[str, float] = {}
+        for listed in as_list(info.get("search_score")):
+            scores |= {str(name): number(value) for name, value in listed.items()}
+        for result in as_list(info.get("analysis_result")):
+            for name in ("peptideprophet", "interprophet"):
+                for prophet in as_list(result.get(f"{name}_result")):
+                    scores[name] = number(prophet.get("probability"))
+        proteins = [protein["protein"] if isinstance(protein, dict) else protein for protein in info["proteins"]]
+        masses = [(int(item["position"]), float(item["mass"])) for item in info["modifications"]]
+        rank = whole_number(info.get("hit_rank"))
+        return PepxmlHit(rank, info["peptide"], proteins, masses, number(info.get("massdiff")), scores)
+
+    return lambda query: [hit_of(hit) for hit in query.iter("{*}search_hit")]

@@ -1,0 +1,179 @@
+"""The plain PSM table, which is also what gcpsm writes."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.errors import InputError
+from gcpsm.modifications import syntax
+from gcpsm.modifications.naming import from_label
+from gcpsm.modifications.notation import Modification, to_text
+from gcpsm.psms import scores
+from gcpsm.psms.identity import mirrors_labels, run_names
+from gcpsm.psms.schema import ADDED
+from gcpsm.readers.assembly import Fields
+from gcpsm.readers.formats.comet import parse_comet
+from gcpsm.readers.formats.fragger import parse_fragger
+from gcpsm.readers.formats.mztab import parse_mztab
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.tabular import TableFormat
+from gcpsm.support.columns import Column, as_text, distinct, from_codes, map_distinct, pieces, string_buffers
+from gcpsm.support.formulas import unescape
+from gcpsm.support.threads import ordered_map
+
+_SPELLINGS = {
+    "spectrum": ("spectrum", "spectrum_id"),
+    "peptide": ("peptide", "sequence"),
+    "proteins": ("proteins", "protein"),
+    "is_decoy": ("is_decoy", "is decoy", "isdecoy", "decoy", "target/decoy", "is_target", "label"),
+}
+_FILE_COLUMNS = ("file", "filename", "raw_file", "raw file", "spectrum_file")
+_COMET, _FRAGGER = re.compile(r"\d+_[SV]_-?\d"), re.compile(r"(\d+[A-Z]|[NC]-term)\(-?\d+\.\d+\)")
+_MZTAB, _NO_SITE = (
+    re.compile(r"\d+-(UNIMOD|MOD|CHEMMOD):"),
+    re.compile(r"(^|;) ?\d+[,:]([^\[(@;]+(;|$)|[^;]*[\[(][A-Z]{2,}[\])])"),
+)
+
+
+def fields(sheet: Sheet) -> Fields:
+    if sheet.delimiter:
+        sheet.names = unescape(pa.array(sheet.names)).to_pylist()
+        sheet.columns = list(ordered_map(unescape, sheet.columns, sheet.settings.workers))
+    mapped = {field: sheet.need(name) for field, name in sheet.settings.column.items()}
+
+    def spelled(field: str) -> tuple[str, ...]:
+        return (mapped[field],) if field in mapped else _SPELLINGS.get(field, (field,))
+
+    spectrum = sheet.filled(*spelled("spectrum"), consume=True)
+    peptide, modifications = peptides_of(
+        sheet,
+        sheet.optional(*spelled("peptide"), consume=True),
+        sheet.optional(*spelled("modifications"), consume=True),
+    )
+    needed = sheet.settings.level == "peptide" or any(key.startswith("modifi") for key in sheet.settings.group_by)
+    if modifications is None and needed:
+        sheet.source.warn("there is no modifications column, so every PSM counts as unmodified. Map one with --column.")
+    proteins = sheet.optional(*spelled("proteins"), consume=True)
+    label = sheet.find(*spelled("is_decoy"))
+    if not label and proteins is None:
+        raise InputError(f"{sheet.source.name} has no column is_decoy, and no proteins to tell decoys by."
+                         "\nName the column with --column is_decoy=NAME.")  # fmt: skip
+    _restore_score(sheet)
+    is_decoy = sheet.decoy_flags(label, true_means_decoy=_true_means_decoy(sheet, label)) if label else None
+    runs = _narrow(sheet, *spelled("run"))
+    if runs is None and (files := sheet.optional(*_FILE_COLUMNS)) is not None:
+        runs = None if is_decoy is not None and mirrors_labels(files, is_decoy) else run_names(files)
+    return Fields(
+        spectrum=spectrum,
+        run=runs,
+        charge=sheet.charges(*spelled("charge")),
+        peptide=peptide,
+        modifications=modifications,
+        proteins=proteins if label else map_distinct(_accessions, proteins),
+        is_decoy=is_decoy,
+        row_per_protein=not label,
+        mass_shift=sheet.numbers(*spelled("mass_shift"), consume=True) if sheet.find(*spelled("mass_shift")) else None,
+        fixed=_narrow(sheet, "fixed_modifications"),
+    )
+
+
+def _accessions(text: str) -> str:
+    """From accessions with any usual separator, or from FASTA headers with semicolons between them."""
+    is_list = re.fullmatch(r"\S+(?:[;,] \S+)*", text.strip())
+    items = re.split(r"[;,/] ?", text.strip()) if is_list else re.split(r";(?! )", text.strip())
+    return ";".join(item.partition(" ")[0] for item in items if item)
+
+
+def _narrow(sheet: Sheet, *names: str) -> Column:
+    return from_codes(*distinct(sheet.column(*names, consume=True))) if sheet.find(*names) else None
+
+
+def _true_means_decoy(sheet: Sheet, label: str) -> bool | None:
+    name = label.lower()
+    if ("decoy" in name) != ("target" in name):
+        return "decoy" in name
+    if "is_decoy" in sheet.settings.column:
+        # Mapped by hand: 1 beside -1 is Percolator's target, and otherwise the field's own meaning holds.
+        return not {"-1", "-1.0"}.intersection(distinct(sheet.column(label))[1])
+    return None
+
+
+def _restore_score(sheet: Sheet) -> None:
+    """What `score` is, in a table that gcpsm wrote. An earlier filter's columns are left out."""
+    if not (sheet.find("score_name") and sheet.find("higher_is_better") and sheet.find("score")):
+        return
+    names, directions = (
+        set(pc.unique(sheet.column(name, consume=True)).to_pylist()) for name in ("score_name", "higher_is_better")
+    )
+    described = {scores.describe(str(name)).kind for name in names}
+    higher = {str(direction).strip().lower() in ("true", "1", "wahr", "vrai") for direction in directions}
+    if (len(described) > 1 or len(higher) > 1) and not sheet.settings.score:
+        raise InputError(f"{sheet.source.name} mixes different scores in its score column. Choose one with --score.")
+    score = scores.describe(min(map(str, names)))
+    sheet.scores[sheet.need("score")] = replace(score, higher_is_better=higher.pop())
+    for name in filter(sheet.find, ADDED):
+        sheet.column(name, consume=True)
+
+
+def peptides_of(sheet: Sheet, peptides: Column, listed: Column) -> tuple[Column, Column]:
+    """Modifications come from their own column if there is one, and else from inside the peptide."""
+    if listed is None and sheet.find("peptidoform", "modified_peptide"):
+        peptides = sheet.text("peptidoform", "modified_peptide")
+    inside = None
+    if peptides is not None and not _only_capitals(peptides):
+        codes, texts = distinct(peptides)
+        parsed: list[tuple[str, str | None]] = [(text, None) for text in texts]
+        for index, text in enumerate(texts):
+            with suppress(ValueError):
+                bare, found = syntax.parse_inline(text)
+                parsed[index] = (bare, to_text(found))
+        if listed is None and (unread := [text for text, found in parsed if found is None]):
+            sheet.source.warn(
+                f"{len(unread):,} peptides such as {unread[0][:40]!r} cannot be read, and count as unmodified."
+            )
+        peptides = as_text(from_codes(codes, [bare for bare, _ in parsed]))
+        inside = from_codes(codes, [found or "" for _, found in parsed])
+    if listed is None:
+        return peptides, inside
+    if inside is not None:
+        listed = pc.if_else(pc.equal(listed, ""), as_text(inside), listed)
+    codes, texts = distinct(listed)
+    listed = from_codes(codes, texts)
+    if peptides is not None and any(
+        pattern.search(x) for pattern in (_COMET, _FRAGGER, _MZTAB, _NO_SITE) for x in texts
+    ):
+        return peptides, sheet.modifications(_parse_on_peptide, peptides, listed)
+    return peptides, sheet.modifications(syntax.parse_named, listed)
+
+
+def _parse_on_peptide(peptide: str, text: str) -> list[Modification]:
+    if _COMET.match(text):
+        return [found for found, _ in parse_comet(peptide, text)]
+    if _FRAGGER.match(text):
+        return parse_fragger(peptide, text)
+    if _MZTAB.match(text):
+        return parse_mztab(peptide, text, {})
+    found = []
+    for position, name, site in syntax.parse_named(text):
+        is_mass = position is not None and re.fullmatch(r"[+-]?\d{1,6}\.\d+", name)
+        found += syntax.by_mass(peptide, position or 0, name) if is_mass else from_label(peptide, position, name, site)
+    return found
+
+
+def _only_capitals(text: Column) -> bool:
+    buffers = (string_buffers(chunk) for chunk in pieces(text))
+    letters = (data[offsets[0] : offsets[-1]] for offsets, data in buffers)
+    return all(np.min(x, initial=ord("A")) >= ord("A") and np.max(x, initial=0) <= ord("Z") for x in letters)
+
+
+_HINT = "Give the search's unfiltered results. If decoys are only marked in the proteins, use --decoy-pattern."
+FORMAT = TableFormat("table", "unknown", ("spectrum", "is_decoy"), fields, _HINT, prefer=("score",))
+LOOSE = replace(FORMAT, signature=("|".join(_SPELLINGS["spectrum"]),))
+
+
+def mapped_format(columns: dict[str, str]) -> TableFormat:
+    return replace(FORMAT, signature=("|".join(name.lower() for name in (*columns.values(), "spectrum")),))

@@ -1,0 +1,69 @@
+"""Telling a file's format from its first bytes."""
+
+import codecs
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import pyarrow as pa
+
+from gcpsm.readers import encodings
+from gcpsm.readers.files import Reading
+
+TITLE_LINES = 50
+"""How far down a table's header may stand."""
+
+
+@dataclass(frozen=True)
+class Head:
+    """The start of a file, unpacked."""
+
+    data: bytes
+
+    @cached_property
+    def encoding(self) -> str:
+        return encodings.detect(self.data)
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """The first lines, and then the rest as one."""
+        decoded = codecs.getincrementaldecoder(self.encoding)("replace").decode(self.data)
+        return re.split(r"\r\n|\r|\n", decoded, maxsplit=TITLE_LINES + 1)
+
+    @cached_property
+    def text(self) -> str:
+        return "\n".join(self.lines).lstrip()
+
+    @property
+    def is_parquet(self) -> bool:
+        return self.data.startswith(b"PAR1")
+
+    @property
+    def is_xml(self) -> bool:
+        return self.text.startswith("<")
+
+    @cached_property
+    def xml_root(self) -> str:
+        """The root element's name without its prefix, or "" if there is none."""
+        if not self.is_xml:
+            return ""
+        markup = re.sub(r"(?s)<!--.*?(-->|$)|<\?.*?(\?>|$)", "", self.text)
+        found = re.search(r"<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)", markup)
+        return found[1] if found else ""
+
+
+@dataclass(frozen=True)
+class FileFormat:
+    """A format that is more than one header and its rows. `TableFormat` is for the others."""
+
+    name: str
+    recognise: Callable[[Head], bool]
+    read: Callable[[Reading, Head], pa.Table]
+    precursor_column: str = ""
+    """The column in which it keeps the observed precursor's mass or m/z."""
+
+
+def has_root(name: str) -> Callable[[Head], bool]:
+    """Recognises XML by its root element, which `name` gives in lower case."""
+    return lambda head: head.xml_root.lower() == name

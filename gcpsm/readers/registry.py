@@ -1,0 +1,48 @@
+"""Every input format. The first that recognises a file reads it."""
+
+from gcpsm.psms.source import NO_HIT
+from gcpsm.readers.formats import (
+    comet,
+    fragger,
+    maxquant,
+    msgf,
+    mzidentml,
+    mztab,
+    pepxml,
+    percolator,
+    pfind,
+    plain,
+    psm_utils,
+    sage,
+)
+from gcpsm.readers.recognition import FileFormat
+from gcpsm.readers.tables.tabular import TableFormat
+
+FORMATS: tuple[FileFormat | TableFormat, ...] = (
+    pepxml.FORMAT,
+    mzidentml.FORMAT,
+    mztab.FORMAT,
+    # gcpsm's own tables lead the tables, since they keep the columns by which their source would be recognised.
+    plain.FORMAT,
+    pfind.FORMAT,
+    pfind.PROTEIN_LIST,
+    sage.FORMAT,
+    percolator.PIN,
+    percolator.OUTPUT,
+    comet.COMET,
+    comet.CRUX,
+    fragger.MSFRAGGER,
+    fragger.FRAGPIPE,
+    maxquant.FORMAT,
+    msgf.FORMAT,
+    psm_utils.FORMAT,
+    plain.LOOSE,
+)
+
+FILE_FORMATS = tuple(item for item in FORMATS if isinstance(item, FileFormat))
+TABLE_FORMATS = tuple(item for item in FORMATS if isinstance(item, TableFormat))
+
+# A converted table keeps its source's columns and counts, so these are gathered over all formats.
+PRECURSOR_COLUMNS = tuple(item.precursor_column for item in FORMATS if item.precursor_column)
+UNMATCHED = {NO_HIT, *(reason for item in TABLE_FORMATS for reason in item.unmatched)}
+"""The reasons for dropping a row that mean a spectrum without a usable hit."""

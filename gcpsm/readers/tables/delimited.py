@@ -1,0 +1,228 @@
+"""Delimited text to a table of strings, in parallel blocks, with every row's line number."""
+
+import csv
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from gcpsm import limits
+from gcpsm.readers import encodings
+from gcpsm.readers.files import Reading
+from gcpsm.support.arrays import IntArray
+from gcpsm.support.columns import Column, first_true, string_buffers, to_numpy, whole
+from gcpsm.support.threads import ordered_map
+
+_UNIT_SEPARATOR = "\x1f"
+_NO_BREAK_SPACE = "\xa0".encode()
+
+
+@dataclass(frozen=True)
+class Layout:
+    encoding: str
+    delimiter: str
+    names: list[str]
+    first_line: int
+    """The first line of data."""
+    spill: str | None = None
+    """Where rows may be wider than the header: the character that joins the surplus into the last column."""
+    short_rows: bool = False
+    clean: Callable[[bytes], bytes] | None = None
+    """Blanks the lines of a block that are not rows of this table."""
+
+
+class _BadLine(Exception):
+    """A fault at a line counted from the block's start."""
+
+    def __init__(self, offset: int, cause: str) -> None:
+        self.offset, self.cause = offset, cause
+
+
+@dataclass(frozen=True)
+class _Block:
+    columns: list[Column]
+    lines: IntArray
+    """Of each row, counted from the block's start."""
+    span: int
+    empty_rows: int = 0
+
+
+def read_rows(reading: Reading, layout: Layout) -> tuple[list[Column], IntArray]:
+    """A column for each name in the layout, and each row's line. Raises UnicodeDecodeError on a wrong encoding."""
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
+    blocks, lines, line = [], [np.zeros(0, np.int32)], layout.first_line
+    try:
+        for block in ordered_map(partial(_parse, layout), _whole_lines(reading, layout), reading.settings.workers):
+            blocks.append(block)
+            lines.append((block.lines + line).astype(np.int32))
+            line += block.span
+    except _BadLine as bad:
+        raise reading.error(bad.cause, line + bad.offset) from None
+    if not layout.clean:
+        reading.source.drop("empty row", sum(block.empty_rows for block in blocks))
+    columns = [pa.chunked_array([block.columns[i] for block in blocks], pa.string()) for i in range(len(layout.names))]
+    return columns, np.concatenate(lines)
+
+
+def _whole_lines(reading: Reading, layout: Layout) -> Iterator[bytes]:
+    """The data as blocks that end at the end of a row."""
+    rest, to_skip, old_mac = b"", layout.first_line - 1, None
+    for block in encodings.as_utf8(reading.blocks(), layout.encoding):
+        if old_mac is None:
+            old_mac = b"\r" in block and b"\n" not in block
+        block = block.replace(b"\r", b"\n") if old_mac else block
+        if not to_skip and (end := block.rfind(b"\n") + 1) and b'"' not in block and b'"' not in rest:
+            yield b"".join([rest, memoryview(block)[:end]])  # The usual case, with one copy.
+            rest = block[end:]
+            continue
+        data = rest + block
+        start = 0
+        while to_skip and (end := data.find(b"\n", start) + 1):
+            start, to_skip = end, to_skip - 1
+        end = max(data.rfind(b"\n") + 1, start)
+        if len(data) - end > limits.LINE_BYTES:
+            end = len(data)  # Whoever parses it knows the line's number, and refuses it.
+        elif b'"' in data and data.count(b'"', start, end) % 2:
+            end = _outside_quotes(data, start, end)
+        if end > start:
+            yield data[start:end]
+        rest = data[end:]
+    rest = b"" if to_skip else rest.rstrip(b"\x1a")  # DOS ends a file with this byte.
+    if rest.rpartition(b"\n")[2].strip():
+        if layout.short_rows and rest.count(layout.delimiter.encode()) < len(layout.names) - 1:
+            raise reading.error("the last line stops in the middle of a row, so the file is truncated.")
+        reading.source.warn("the last line has no line end. If the file was cut short, rows are missing.")
+    if rest.strip():
+        yield rest.removesuffix(b"\n") + b"\n"
+
+
+def _outside_quotes(data: bytes, start: int, end: int) -> int:
+    """An earlier line end, so as not to cut a quoted cell that spans lines. With a stray quote there is none."""
+    cut = end
+    for _ in range(100):
+        previous = max(data.rfind(b"\n", start, cut - 1) + 1, start)
+        if data.count(b'"', previous, cut) % 2:
+            return previous
+        cut = previous
+    return end
+
+
+def _parse(layout: Layout, data: bytes) -> _Block:
+    if len(data) > limits.LINE_BYTES:
+        lengths = [len(line) for line in data.split(b"\n")]
+        if max(lengths) > limits.LINE_BYTES:
+            raise _BadLine(
+                int(np.argmax(lengths)), f"the line is longer than the limit of {limits.LINE_BYTES >> 20} MB."
+            )
+    if (zero := data.find(b"\0")) >= 0:
+        raise _BadLine(data.count(b"\n", 0, zero), "the line holds zero bytes, so the file is damaged.")
+    data = layout.clean(data) if layout.clean else data
+    data = data.replace(_NO_BREAK_SPACE, b" ") if _NO_BREAK_SPACE[:1] in data else data
+    quoted = b'"' in data
+    block = _parse_even(layout, data, quoted) or (_parse_quoted if quoted else _parse_ragged)(layout, data)
+    if b" " in data:
+        block.columns[:] = map(_trimmed, block.columns)
+    return _without_empty_rows(block)
+
+
+def _trimmed(column: Column) -> Column:
+    """A space before a peptide would shift every modification's site."""
+    offsets, data = string_buffers(column)
+    padded = len(data) and any(ord(" ") in data.take(at, mode="clip") for at in (offsets[:-1], offsets[1:] - 1))
+    return pc.ascii_trim(column, " ") if padded else column
+
+
+def _parse_even(layout: Layout, data: bytes, quoted: bool) -> _Block | None:
+    """Arrow's parser, for a block whose rows are all as wide as the header."""
+    names = [str(i) for i in range(len(layout.names))]
+    if not quoted and data.count(layout.delimiter.encode(), 0, data.find(b"\n")) >= len(names):
+        return None
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+            pyarrow.csv.ParseOptions(
+                delimiter=layout.delimiter, quote_char='"' if quoted else False, ignore_empty_lines=False
+            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if quoted and (len(table) != data.count(b"\n") or data.count(b'"') % 2):
+        return None
+    columns = [column.chunk(0) if column.num_chunks == 1 else whole(column) for column in table.columns]
+    return _Block(columns, np.arange(len(table)), len(table))
+
+
+def _parse_ragged(layout: Layout, data: bytes) -> _Block:
+    """Make every row as wide as the header, in the bytes, so that Arrow can parse the block after all."""
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    text, needed, delimiter = np.frombuffer(data, np.uint8).copy(), len(layout.names) - 1, ord(layout.delimiter)
+    ends, cuts = np.flatnonzero(text == ord("\n")), np.flatnonzero(text == delimiter)
+    through = np.searchsorted(cuts, ends)
+    surplus = np.diff(through, prepend=0) - needed
+    for row in np.flatnonzero(surplus < 0).tolist() if not layout.short_rows else ():
+        _check_width(layout, data[ends[row - 1] + 1 if row else 0 : ends[row]].decode().split(layout.delimiter), row)
+    extra, joiner = np.maximum(surplus, 0), layout.spill or _UNIT_SEPARATOR
+    text[cuts[np.repeat(through - np.cumsum(extra), extra) + np.arange(extra.sum())]] = ord(joiner)
+    if surplus.min() < 0:
+        text = np.insert(text, np.repeat(ends, extra - surplus), delimiter)
+    block = _parse_even(layout, text.tobytes(), quoted=False)
+    if block is None:
+        raise _BadLine(0, "the rows from here on cannot be split into columns.")
+    block.columns[-1] = pc.ascii_rtrim(block.columns[-1], joiner + " ")
+    if layout.spill is None and (wide := first_true(pc.match_substring(block.columns[-1], joiner))) is not None:
+        raise _too_wide(layout, wide)
+    return block
+
+
+def _parse_quoted(layout: Layout, data: bytes) -> _Block:
+    count = len(layout.names)
+    reader = csv.reader(io.StringIO(data.decode(), newline=""), delimiter=layout.delimiter, strict=True)
+    rows, lines, line = [], [], 0
+    try:
+        for cells in reader:
+            if reader.line_num > line + 1 and any(
+                cell.count(layout.delimiter) >= count - 1 for cell in cells if "\n" in cell
+            ):
+                raise csv.Error("it swallows the next rows")
+            _check_width(layout, cells, line)
+            rows.append(
+                [*(cells + [""] * count)[: count - 1], (layout.spill or "").join(filter(None, cells[count - 1 :]))]
+            )
+            lines.append(line)
+            line = reader.line_num
+    except csv.Error as error:
+        raise _BadLine(line, f"a quotation mark is not closed where its cell ends ({error}).") from None
+    return _Block([pa.array(column, pa.string()) for column in zip(*rows, strict=True)], np.array(lines), line)
+
+
+def _check_width(layout: Layout, cells: list[str], line: int) -> None:
+    count = len(layout.names)
+    if len(cells) < count and not layout.short_rows and "".join(cells).strip():
+        raise _BadLine(
+            line, f"the row has {len(cells)} fields and the header {count}. The file is truncated or damaged."
+        )
+    if "".join(cells[count:]).strip() and layout.spill is None:
+        raise _too_wide(layout, line)
+
+
+def _too_wide(layout: Layout, line: int) -> _BadLine:
+    hint = " Decimal commas need another delimiter, or quotes." if layout.delimiter == "," else ""
+    return _BadLine(line, f"the row has more fields than the header's {len(layout.names)}.{hint}")
+
+
+def _without_empty_rows(block: _Block) -> _Block:
+    if np.all(np.diff(string_buffers(block.columns[0])[0])):
+        return block
+    filled = np.zeros(len(block.lines), bool)
+    for column in block.columns:
+        filled |= to_numpy(pc.not_equal(pc.ascii_trim_whitespace(column), ""))
+    columns = [column.filter(filled) for column in block.columns]
+    return _Block(columns, block.lines[filled], block.span, int(np.count_nonzero(~filled)))

@@ -1,0 +1,42 @@
+"""Parquet files, and the record that `gcpsm convert` keeps in them."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gcpsm.psms.schema import FORMAT_VERSION, SOURCE_KEY, VERSION_KEY
+from gcpsm.readers.files import Reading
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.tabular import TableFormat, format_of, open_arrow, read_sheet
+
+_REPETITIVE = ("run", "modifications", "fixed_modifications", "score_name")
+
+
+def open_parquet(reading: Reading) -> tuple[Sheet, dict[str, Any]]:
+    """The table, and what is recorded of the file that it was converted from."""
+    with reading.open() as stream:
+        try:
+            repetitive = [name for name in pq.ParquetFile(stream).schema_arrow.names if name in _REPETITIVE]
+            table = pq.ParquetFile(stream, read_dictionary=repetitive).read(use_threads=reading.settings.workers > 1)
+            table.validate(full=True)
+            metadata = table.schema.metadata or {}
+            version, origin = int(metadata.get(VERSION_KEY, FORMAT_VERSION)), json.loads(metadata.get(SOURCE_KEY, "{}"))
+        except (pa.ArrowException, OSError, ValueError) as error:
+            raise reading.error(f"the Parquet file is truncated or damaged: {str(error).splitlines()[0]}") from None
+    if version > FORMAT_VERSION:
+        raise reading.error(f"it has format version {version}, from a newer gcpsm. Upgrade gcpsm to read it.")
+    return open_arrow(reading.source, reading.settings, table), origin
+
+
+def read(reading: Reading, formats: Sequence[TableFormat]) -> pa.Table:
+    sheet, origin = open_parquet(reading)
+    source = reading.source
+    source.dropped.update(origin.get("dropped", {}))
+    source.warnings += origin.get("warnings", [])
+    psms = read_sheet(sheet, format_of(sheet, formats))
+    source.engine = origin.get("engine", source.engine)
+    source.no_decoys_hint = origin.get("no_decoys_hint", source.no_decoys_hint)
+    return psms

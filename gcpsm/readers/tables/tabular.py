@@ -1,0 +1,129 @@
+"""The one table reader. A table format is a signature of column names, and a function that maps the columns."""
+
+import csv
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm import limits
+from gcpsm.errors import InputError
+from gcpsm.psms import scores
+from gcpsm.psms.schema import LINE
+from gcpsm.psms.source import Source
+from gcpsm.readers import encodings
+from gcpsm.readers.assembly import Fields, assemble
+from gcpsm.readers.files import Reading
+from gcpsm.readers.recognition import TITLE_LINES, Head
+from gcpsm.readers.tables.delimited import Layout, read_rows
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.settings import Settings
+from gcpsm.support.columns import first_true
+
+DELIMITERS = "\t,;"
+
+
+@dataclass(frozen=True)
+class TableFormat:
+    name: str
+    engine: str
+    signature: tuple[str, ...]
+    """Columns that must all be there, in lower case. `a|b` stands for either."""
+    fields: Callable[[Sheet], Fields]
+    no_decoys_hint: str
+    prefer: tuple[str, ...] = ()
+    """Score columns to try before the usual order."""
+    spill: str | None = None
+    """Where rows may be wider than the header: the character that joins the surplus into the last column."""
+    short_rows: bool = False
+    """Whether rows may leave out their last, empty cells."""
+    extra_header: str = ""
+    """How an optional line under the header starts, in lower case."""
+    precursor_column: str = ""
+    """The column in which it keeps the observed precursor's mass or m/z."""
+    unmatched: tuple[str, ...] = ()
+    """Its reasons for dropping a row that mean a spectrum without a usable hit."""
+
+    def fits(self, names: Iterable[str]) -> bool:
+        present = {name.lower() for name in names}
+        return all(present.intersection(options.split("|")) for options in self.signature)
+
+
+def cells_of(line: str, delimiter: str) -> list[str]:
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+    except csv.Error:
+        return []
+
+
+def open_text(reading: Reading, head: Head, formats: Sequence[TableFormat]) -> tuple[Sheet, TableFormat] | None:
+    """The file's table and its format, or None if no line near the top is the header of one of `formats`."""
+    lines = head.lines
+    whole_lines = max(len(lines) - 1, 1)
+    for number, line in enumerate(lines[: min(TITLE_LINES, whole_lines)], 1):
+        for delimiter in DELIMITERS:
+            names = cells_of(line, delimiter)
+            if table_format := next((candidate for candidate in formats if candidate.fits(names)), None):
+                preamble = [cells_of(above, delimiter) for above in lines[: number - 1]]
+                following = "".join(lines[number : number + 1]).lstrip('" ').lower()
+                has_extra = table_format.extra_header and following.startswith(table_format.extra_header)
+                reading.source.header_line = last = number + 1 if has_extra else number
+                layout = Layout(head.encoding, delimiter, names, last + 1, table_format.spill, table_format.short_rows)
+                return open_layout(reading, layout, preamble), table_format
+    return None
+
+
+def open_layout(reading: Reading, layout: Layout, preamble: list[list[str]]) -> Sheet:
+    """Read the rows, in another encoding if a later line shows the first guess to be wrong."""
+    if len(layout.names) > limits.COLUMNS:
+        raise reading.error(f"the header has {len(layout.names):,} columns, over the limit of {limits.COLUMNS:,}.")
+    while not layout.names[-1]:
+        layout = replace(layout, names=layout.names[:-1])
+    try:
+        columns, lines = read_rows(reading, layout)
+    except UnicodeDecodeError as error:
+        if layout.encoding not in ("utf-8", *encodings.GUESSED[:-1]):
+            raise reading.error(f"the text is truncated, or not all {layout.encoding}. Save it as UTF-8.") from None
+        guess = encodings.legacy(error.object[error.start :]) if layout.encoding == "utf-8" else encodings.GUESSED[-1]
+        return open_layout(reading, replace(layout, encoding=guess), preamble)
+    if layout.encoding in encodings.GUESSED:
+        reading.source.warn(encodings.GUESS_WARNING.format(layout.encoding))
+    reading.source.encoding, reading.source.delimiter = layout.encoding, layout.delimiter
+    return Sheet(reading.source, reading.settings, layout.names, columns, lines, preamble, delimiter=layout.delimiter)
+
+
+def open_arrow(source: Source, settings: Settings, table: pa.Table) -> Sheet:
+    return Sheet(source, settings, table.column_names, table.columns, np.arange(1, len(table) + 1, dtype=np.int32))
+
+
+def format_of(sheet: Sheet, formats: Sequence[TableFormat]) -> TableFormat:
+    """The last of `formats` takes what fits no other, and says what it lacks."""
+    return next((candidate for candidate in formats if candidate.fits(sheet.names)), formats[-1])
+
+
+def read_sheet(sheet: Sheet, table_format: TableFormat) -> pa.Table:
+    """The PSM table of a sheet in this format."""
+    source = sheet.source
+    source.format, source.engine, source.no_decoys_hint = (
+        table_format.name,
+        table_format.engine,
+        table_format.no_decoys_hint,
+    )
+    source.rows = len(sheet) + source.dropped.total()
+    if not len(sheet):
+        raise InputError(f"{source.name} has a header but no PSMs.")
+    fields = table_format.fields(sheet)
+    offered = {
+        name: sheet.scores.get(name) or scores.describe("score" if name.lower() == "score" else name)
+        for name in sheet.names
+    }
+    name = scores.choose(source, sheet.settings, offered, table_format.prefer)
+    values = sheet.numbers(name, consume=name.lower() == "score")
+    if (row := first_true(pc.is_null(values, nan_is_null=True))) is not None:
+        count = pc.sum(pc.is_null(values, nan_is_null=True)).as_py()
+        raise sheet.error(
+            row, f"the score {name} is missing or NaN ({count:,} such rows). Mend them, or choose another --score."
+        )
+    return assemble(source, sheet.settings, fields, values, [*sheet.others(), (LINE, pa.array(sheet.lines))])

@@ -1,0 +1,135 @@
+"""What the pepXML and mzIdentML readers share: the fall back to pyteomics, and keeping each spectrum's best hits."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import pyarrow as pa
+
+from gcpsm.errors import shorten
+from gcpsm.psms.schema import stack
+from gcpsm.psms.source import NO_HIT, OUTSCORED, Score
+from gcpsm.readers.files import Reading
+from gcpsm.readers.xml.stream import BadRecord, Unsure
+from gcpsm.support.columns import Column
+
+_Result = TypeVar("_Result")
+_Hit = TypeVar("_Hit")
+_PREFIXED = re.compile(r"(?:\+(?=-)|\d+:)(.+)")
+
+
+class _MissingScore(ValueError):
+    pass
+
+
+class _UnscoredRecord(BadRecord):
+    pass
+
+
+def read_either_way(reading: Reading, read: Callable[[bool], _Result]) -> _Result:
+    """`read(True)` is the fast way, and `read(False)` the reference way. Either chooses the score, if none is set."""
+    source = reading.source
+    try:
+        if reading.settings.reader == "fast":
+            with suppress(Unsure):
+                return read(True)
+        return read(False)
+    except BadRecord as error:
+        later = source.scores[source.scores.index(source.score) + 1 :] if source.score in source.scores else []
+        if isinstance(error, _UnscoredRecord) and source.score.trained and later and not reading.settings.score:
+            source.warn(f"{source.score.name} was not given to every spectrum, so {later[0].name} is used.")
+            source.score = later[0]
+            return read_either_way(reading, read)
+        raise reading.error(str(error)) from None
+
+
+def bad_record(kind: str, element: Any, attribute: str, error: Exception) -> BadRecord:
+    cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).partition("\n")[0][:200]
+    return (_UnscoredRecord if isinstance(error, _MissingScore) else BadRecord)(
+        f"{kind} {shorten(element.get(attribute, ''))}: {cause.rstrip('.')}."
+    )
+
+
+def number(value: Any) -> float:
+    """NaN for what is not a number. Tandem2XML writes +-0.000, and mzIdentML 1.3 writes id:value."""
+    try:
+        return float(value)
+    except TypeError:
+        return math.nan
+    except ValueError:
+        found = _PREFIXED.fullmatch(value)
+        return number(found[1]) if found else math.nan
+
+
+def whole_number(value: Any) -> int | None:
+    if value is None or value == "":
+        return None
+    if not abs(parsed := int(value)) < 2**31:
+        raise ValueError(f"{value} is out of range")
+    return parsed
+
+
+def top_hits(hits: Sequence[_Hit], values: Sequence[float], rank_of: Callable[[_Hit], Any], score: Score) -> list[_Hit]:
+    """The hits with the best value. A lower rank may lack the score, as it does after PeptideProphet."""
+    if len(values) == 1 and values[0] == values[0]:
+        return list(hits)
+    known = [value for value in values if value == value]
+    if len(known) < len(values):
+        ranks = [int(rank_of(hit) or 0) for hit in hits]
+        if not any(value == value for value, rank in zip(values, ranks, strict=True) if rank == min(ranks)):
+            raise _MissingScore(
+                f"the score {score.name} is missing or NaN. Choose one that every hit has, with --score"
+            )
+    best = max(known) if score.higher_is_better else min(known)
+    return [hit for hit, value in zip(hits, values, strict=True) if value == best]
+
+
+@dataclass
+class HitRows:
+    """Kept hits on their way to Arrow: a tuple of fixed columns and a mapping of scores for each."""
+
+    rows: list[tuple[Any, ...]] = field(default_factory=list)
+    scores: list[dict[str, float]] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+
+    def count(self, hits: int, kept: int) -> None:
+        self.counts[OUTSCORED if hits else NO_HIT] += hits - kept if hits else 1
+
+    def finish(self, schema: pa.Schema) -> "Piece":
+        columns = list(zip(*self.rows, strict=True)) or [()] * len(schema)
+        fixed = pa.table(
+            [pa.array(x, item.type, from_pandas=True) for x, item in zip(columns, schema, strict=True)], schema=schema
+        )
+        for name in sorted({name for scores in self.scores for name in scores}):
+            values = pa.array([scores.get(name) for scores in self.scores], pa.float64(), from_pandas=True)
+            if values.null_count < len(values):
+                fixed = fixed.append_column(f"score:{name}", values)
+        return Piece(fixed, self.counts)
+
+
+@dataclass(frozen=True)
+class Piece:
+    table: pa.Table
+    counts: Counter[str]
+
+
+def gather(reading: Reading, pieces: list[Piece]) -> tuple[pa.Table, dict[str, Column]]:
+    """All kept hits, and their scores by name. What was left out is counted."""
+    source = reading.source
+    if not any(len(piece.table) for piece in pieces):
+        raise reading.error("the file holds no PSMs.")
+    for piece in pieces:
+        for reason, rows in piece.counts.items():
+            source.drop(reason, rows)
+    table = stack([piece.table for piece in pieces])
+    source.rows = len(table) + source.dropped.total()
+    names = sorted(name for name in table.column_names if name.startswith("score:"))
+    return table, {name.removeprefix("score:"): table[name] for name in names}
+
+
+def filled_columns(table: pa.Table, *names: str) -> list[tuple[str, Column]]:
+    return [(name, table[name]) for name in names if table[name].null_count < len(table)]

@@ -1,0 +1,150 @@
+"""Plainly written XML as columns, with no object for each element.
+
+Cut at its quotation marks, such XML alternates between attribute values and the markup between them. The markup takes
+only a few distinct forms, and each is parsed once. Whatever is not plain, or not well formed, raises `Unsure`.
+"""
+
+import html
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm import limits
+from gcpsm.readers.xml.stream import Unsure
+from gcpsm.support.arrays import IntArray
+from gcpsm.support.columns import Column, as_text, map_distinct, string_buffers, to_numpy
+
+_NAME, _SPACE = r"(?:xmlns:)?[A-Za-z_][\w.-]*", r"[ \t\r\n]"
+_ATTRIBUTE = rf'{_SPACE}+({_NAME}){_SPACE}*={_SPACE}*"'
+_SAME_TAG = re.compile(rf'"{_ATTRIBUTE}')
+_MARKUP = re.compile(
+    rf'(?:"{_SPACE}*(/?)>)?((?:{_SPACE}|</{_NAME}{_SPACE}*>|<{_NAME}{_SPACE}*/?>)*+)(?:<({_NAME}){_ATTRIBUTE})?'
+)
+_REFERENCE = re.compile(r"&(?:amp|lt|gt|quot|apos|#(?:9|10|13|3[2-9]|[4-9]\d));")
+_ANY = ""
+
+
+class _Gap(NamedTuple):
+    events: list[tuple[int, str]]
+    """+1 and a name for each element that opens, and -1 for each that closes."""
+    attribute: str
+    not_for_values: int
+    """How many of its characters are ones that a plain value never holds."""
+
+
+@lru_cache(maxsize=2**12)
+def _parse_gap(text: str) -> _Gap:
+    special = sum(map(text.count, "<\t\r\n"))
+    if found := _SAME_TAG.fullmatch(text):
+        return _Gap([], found[1], special)
+    if not (found := _MARKUP.fullmatch(text)):
+        raise Unsure
+    events = [(-1, _ANY)] if found[1] else []
+    for closing, name, empty in re.findall(rf"<(/?)({_NAME})\s*(/?)>", found[2]):
+        events += [(-1 if closing else 1, name), (-1, name)][: 1 + bool(empty)]
+    if found[3]:
+        events.append((1, found[3]))
+    return _Gap(events, found[4] or "", special)
+
+
+class Nodes:
+    """The elements of one UTF-8 document without text, numbered in document order. The root is 0."""
+
+    def __init__(self, data: bytes) -> None:
+        codes, gaps, self._segments = _cut_at_quotes(data)
+        self._tag_codes = _numbered([_ANY, *(name for gap in gaps for _, name in gap.events)])
+        self._attribute_codes = _numbered([gap.attribute for gap in gaps])
+        self._attributes = np.array([self._attribute_codes[gap.attribute] for gap in gaps], np.int16)[codes[:-1]]
+        listed = np.array([(step, self._tag_codes[name]) for gap in gaps for step, name in gap.events], np.int16)
+        sizes = np.array([len(gap.events) for gap in gaps])
+        eventful = codes[(sizes > 0)[codes]]
+        counts = sizes[eventful]
+        events = np.repeat(np.cumsum(sizes)[eventful] - np.cumsum(counts), counts) + np.arange(counts.sum())
+        self._tags, self._parents = _tree(listed[:, 0][events], listed[:, 1][events])
+        opened = np.array([sum(step > 0 for step, _ in gap.events) for gap in gaps], np.int32)
+        self._owners = np.cumsum(opened[codes[:-1]], dtype=np.int32) - 1
+
+    def children(self, parents: IntArray, tag: str | None = None) -> tuple[IntArray, IntArray]:
+        """The children of `parents`, and for each the place of its own among them."""
+        places = self._places(parents)
+        found = np.flatnonzero(self._tags == self._tag_codes.get(tag, -1)) if tag else np.arange(len(self._tags))
+        within = places[self._parents[found]]
+        return found[within >= 0], within[within >= 0]
+
+    def attribute(self, elements: IntArray, *spellings: str, required: bool = False) -> Column:
+        """Each element's value, or null."""
+        given = np.concatenate(
+            [np.flatnonzero(self._attributes == self._attribute_codes.get(x, -1)) for x in spellings]
+        )
+        places = self._places(elements)[self._owners[given]]
+        rows = np.full(len(elements) + 1, -1)
+        rows[places] = given
+        missing = rows[:-1] < 0
+        repeats = np.count_nonzero(places >= 0) > len(elements) - np.count_nonzero(missing)
+        if repeats or (required and missing.any()):
+            raise Unsure
+        values = self._segments.take(pa.array(2 * rows[:-1] + 1, mask=missing))
+        if ord("&") in string_buffers(values)[1]:
+            return pc.if_else(missing, None, as_text(map_distinct(_unescape, values)))
+        return values
+
+    def _places(self, elements: IntArray) -> IntArray:
+        """For every element its place in `elements`, or -1. One more entry stands for the root's parent."""
+        places = np.full(len(self._tags) + 1, -1, np.int32)
+        places[elements] = np.arange(len(elements))
+        return places
+
+
+def _numbered(names: list[str]) -> dict[str, int]:
+    if len(codes := {name: code for code, name in enumerate(dict.fromkeys(names))}) >= 2**15:
+        raise Unsure
+    return codes
+
+
+def _cut_at_quotes(data: bytes) -> tuple[IntArray, list[_Gap], Column]:
+    """A code for each gap, the distinct gaps, and the gaps and values in turn as one array."""
+    letters = np.frombuffer(data, np.uint8)
+    quotes = np.flatnonzero(letters == ord('"'))
+    if len(quotes) % 2:
+        raise Unsure
+    offsets = np.concatenate([[0], quotes, [len(data)]], dtype=np.int32, casting="unsafe")
+    offsets[1:-1:2] += 1
+    count, buffers = len(offsets) - 1, (pa.py_buffer(offsets), pa.py_buffer(data))
+    # With every other entry marked as null, the gaps are encoded where they lie.
+    gaps = pa.StringArray.from_buffers(count, *buffers, pa.py_buffer(b"\x55" * (count // 8 + 1))).dictionary_encode()
+    codes = np.frombuffer(gaps.indices.buffers()[1], np.int32, count)[::2].astype(np.intp)
+    parsed = [_parse_gap(text) for text in to_numpy(gaps.dictionary)]
+    in_gaps = np.bincount(codes) @ np.array([gap.not_for_values for gap in parsed])
+    if in_gaps != np.count_nonzero(letters < ord(" ")) + np.count_nonzero(letters == ord("<")):
+        raise Unsure
+    return codes, parsed, pa.StringArray.from_buffers(count, *buffers)
+
+
+def _tree(steps: IntArray, names: IntArray) -> tuple[IntArray, IntArray]:
+    """Each element's tag and parent, once it is clear that every element closes under its own name."""
+    depths = np.cumsum(steps, dtype=np.int32)
+    if depths[-1] or depths[:-1].min(initial=1) < 1 or depths.max() >= limits.XML_DEPTH - 8:
+        raise Unsure
+    opens = steps > 0
+    levels = (depths - opens).astype(np.uint8)
+    # Within one level, opening and closing take turns.
+    order = np.argsort(levels, kind="stable")
+    opening, closing = names[order[0::2]], names[order[1::2]]
+    if np.any((opening != closing) & (closing != 0)):
+        raise Unsure
+    levels = levels[opens]
+    parents, above = np.full(len(levels), -1), np.zeros(1, np.intp)
+    for level in range(1, int(levels.max()) + 1):
+        members = np.flatnonzero(levels == level)
+        parents[members], above = above[np.searchsorted(above, members) - 1], members
+    return names[opens], parents
+
+
+def _unescape(value: str) -> str:
+    if "&" in _REFERENCE.sub("", value):
+        raise Unsure
+    return _REFERENCE.sub(lambda found: html.unescape(found[0]), value)

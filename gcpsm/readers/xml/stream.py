@@ -1,0 +1,223 @@
+"""Streaming the records of a large XML file, two ways.
+
+The fast way cuts runs of sibling records out of the bytes and parses them side by side, while one parser checks
+what is left around them. Where that might misread a file, it gives up, and the reference way reads the file
+element by element. Neither loads an entity, a DTD or a schema.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from lxml import etree
+
+from gcpsm import limits
+from gcpsm.errors import InputError
+from gcpsm.readers import encodings
+from gcpsm.readers.files import Reading
+from gcpsm.support.processes import process_map
+from gcpsm.support.threads import ordered_map
+
+Element: TypeAlias = Any
+_Context = TypeVar("_Context")
+_Batch = TypeVar("_Batch")
+
+_SAFE: dict[str, Any] = {
+    "resolve_entities": False,
+    "no_network": True,
+    "load_dtd": False,
+    "remove_comments": True,
+    "remove_pis": True,
+}
+_MARKER = "gcpsm-records"
+_FEW_PIECES = 12
+_RECORDS_PER_BATCH = 2000
+_LONGEST_RECORD = 256 * 2**20
+
+
+class Unsure(Exception):
+    """The fast way cannot vouch for this file."""
+
+
+class _BadPiece(Exception):
+    """lxml's own error does not pickle."""
+
+
+class BadRecord(Exception):
+    """A record lacks something, or holds a value that makes no sense. The message says which record."""
+
+
+@dataclass(frozen=True)
+class Plan(Generic[_Context, _Batch]):
+    sections: Mapping[str, tuple[str, ...]]
+    """The elements that hold records, and the records' names."""
+    context: Callable[[Element], _Context]
+    """What the records need from the document so far, given the element that holds them."""
+    convert: Callable[[_Context, list[Element]], _Batch]
+    thin: Callable[[bytes], bytes] = bytes
+    """Takes out of a piece what `convert` would discard, before it is parsed."""
+    scan: Callable[[_Context, bytes], _Batch] | None = None
+    """Reads a piece without building its elements. The fast way then has no use for `convert`."""
+
+
+def local_name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def _parse(
+    convert: Callable[[_Context, list[Element]], _Batch], thin: Callable[[bytes], bytes], job: tuple[_Context, bytes]
+) -> _Batch:
+    return convert(job[0], list(_root_of(thin(job[1]))))
+
+
+def _scan(scan: Callable[[_Context, bytes], _Batch], job: tuple[_Context, bytes]) -> _Batch:
+    try:
+        return scan(*job)
+    except Unsure:
+        # Written out again, the piece has no comments and only double quotes.
+        return scan(job[0], etree.tostring(_root_of(job[1]), encoding="utf-8"))
+
+
+def _root_of(piece: bytes) -> Element:
+    try:
+        return etree.fromstring(piece, etree.XMLParser(remove_blank_text=True, collect_ids=False, **_SAFE))
+    except etree.XMLSyntaxError:
+        raise _BadPiece from None
+
+
+def fast_batches(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[_Batch]:
+    parse, jobs, workers = partial(_parse, plan.convert, plan.thin), _cut(reading, plan), reading.settings.workers
+    try:
+        if plan.scan:
+            yield from ordered_map(partial(_scan, plan.scan), jobs, workers)
+            return
+        # A small file is over before helper processes would have started.
+        first = list(islice(jobs, _FEW_PIECES))
+        alone = workers == 1 or len(first) < _FEW_PIECES
+        yield from map(parse, chain(first, jobs)) if alone else process_map(parse, chain(first, jobs), workers)
+    except (etree.XMLSyntaxError, _BadPiece):
+        # A piece's line numbers are not the file's. This finds the real place, and far sooner than the reference way.
+        for _ in _elements(reading, plan.sections):
+            pass
+        raise Unsure from None
+
+
+def reference_batches(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[_Batch]:
+    for holder, records in _elements(reading, plan.sections):
+        yield plan.convert(plan.context(holder), records)
+
+
+def _utf8(reading: Reading) -> Iterator[bytes]:
+    """The document as UTF-8, without its declaration. Editors re-save files and leave the declaration as it was."""
+    head = reading.head()
+    encoding = encodings.detect(head)
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?i:iso-8859-1|latin-?1|cp1252|windows-1252)", head)
+    if declared and (head.isascii() or encoding != "utf-8"):
+        encoding = "latin-1" if encoding == "latin-1" or b"8859" in declared[0] else "cp1252"
+    elif encoding in encodings.GUESSED:
+        reading.source.warn(encodings.GUESS_WARNING.format(encoding))
+    try:
+        blocks = encodings.as_utf8(reading.blocks(), encoding)
+        yield re.sub(rb"^(\s*)<\?xml\s[^>]*\?>", rb"\1", next(blocks), count=1)
+        yield from blocks
+    except UnicodeDecodeError as error:
+        near = error.object[max(error.start - 30, 0) : error.start].decode("ascii", "ignore")
+        raise reading.error(
+            f"the text after {near!r} is truncated or not {encoding}. Save the file as UTF-8."
+        ) from None
+
+
+def _elements(reading: Reading, sections: Mapping[str, tuple[str, ...]]) -> Iterator[tuple[Element, list[Element]]]:
+    """Batches of records, each with the element that holds them. A batch is taken out of the tree once it is used."""
+    parser = etree.XMLPullParser(tag=[f"{{*}}{name}" for names in sections.values() for name in names], **_SAFE)
+    try:
+        for block in _utf8(reading):
+            parser.feed(block)
+            yield from _take_batches(parser, sections)
+        parser.close()
+        yield from _take_batches(parser, sections)
+    except etree.XMLSyntaxError as error:
+        raise _malformed(reading, error) from None
+
+
+def _take_batches(parser: Any, sections: Mapping[str, tuple[str, ...]]) -> Iterator[tuple[Element, list[Element]]]:
+    batches: list[tuple[Element, list[Element]]] = []
+    for _, record in parser.read_events():
+        holder = record.getparent()
+        if holder is not None and local_name(record) in sections.get(local_name(holder), ()):
+            if not batches or batches[-1][0] is not holder or len(batches[-1][1]) >= _RECORDS_PER_BATCH:
+                batches.append((holder, []))
+            batches[-1][1].append(record)
+    for holder, records in batches:
+        yield holder, records
+        for record in records:
+            record.clear()
+            # The parser may still be writing after the last one.
+            if record.getnext() is not None:
+                holder.remove(record)
+
+
+def _malformed(reading: Reading, error: Any) -> InputError:
+    cause = re.sub(r",? line \d+, column \d+$", "", str(error.msg)).strip().splitlines()[0]
+    if "depth" in cause.lower():
+        return reading.error(f"the XML is nested deeper than the limit of {limits.XML_DEPTH}.", error.lineno)
+    return reading.error(f"the XML is truncated or damaged: {cause[:150]}.", error.lineno)
+
+
+def _cut(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[tuple[_Context, bytes]]:
+    """Runs of whole records, each wrapped as a document, with the context in which they stood."""
+    holder_of = {name.encode(): holder for holder, names in plan.sections.items() for name in names}
+    opening = re.compile(rb"<(" + b"|".join(holder_of) + rb")[\s>/]")
+    frame = etree.XMLPullParser(
+        tag=[_any_namespace(name) for name in (_MARKER, *map(bytes.decode, holder_of))], **_SAFE
+    )
+    data, blocks, ended = b"", _utf8(reading), False
+    while not ended:
+        block = next(blocks, None)
+        data, ended, at = data + (block or b""), block is None, 0
+        while found := opening.search(data, at):
+            holder = holder_of[found[1]]
+            end = data.find(f"</{holder}".encode(), found.start())
+            if end < 0:
+                end = max(_last_opening(data, name.encode(), found.start()) for name in plan.sections[holder])
+            if end <= found.start():
+                break
+            frame.feed(data[at : found.start()] + f"<{_MARKER}/>".encode())
+            parent = _marked_parent(frame, holder)
+            spaces = "".join(f' xmlns{f":{key}" if key else ""}="{uri}"' for key, uri in parent.nsmap.items())
+            yield (
+                plan.context(parent),
+                b"".join([f"<r{spaces}>".encode(), memoryview(data)[found.start() : end], b"</r>"]),
+            )
+            at = end
+        # Keep an unfinished record, or else enough to hold a name that the block cut in two.
+        keep = len(data) if ended else found.start() if found else max(len(data) - 64, at)
+        frame.feed(data[at:keep])
+        data = data[keep:]
+        if len(data) > _LONGEST_RECORD or any(frame.read_events()):
+            raise Unsure
+    frame.close()
+
+
+def _any_namespace(name: str) -> str:
+    return f"{{*}}{name}"
+
+
+def _last_opening(data: bytes, name: bytes, start: int) -> int:
+    at = len(data)
+    while (at := data.rfind(b"<" + name, start, at)) >= 0:
+        if data[at + len(name) + 1 : at + len(name) + 2] in (b" ", b">", b"/", b"\n", b"\r", b"\t"):
+            break
+    return at
+
+
+def _marked_parent(frame: Any, holder: str) -> Element:
+    """The marker shows as an element only if the cut was made between elements, and not in a comment or CDATA."""
+    seen = [element for _, element in frame.read_events()]
+    parent = seen[0].getparent() if len(seen) == 1 and local_name(seen[0]) == _MARKER else None
+    if parent is None or local_name(parent) != holder:
+        raise Unsure
+    return parent

@@ -1,0 +1,138 @@
+"""`budget`: the groups share one allowance of decoys, and each keeps its own ceiling. docs/methods.md has the proof."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gcpsm.stats.competition import ceilings
+from gcpsm.stats.hypotheses import Hypotheses, PerGroup, Selection, check_level
+from gcpsm.stats.ladder import Ladder, least_from_here_on
+from gcpsm.support.arrays import FloatArray, IntArray
+
+_EVEN_SHARE = 0.1
+_MOST_CELLS = 2**16  # lanes × groups: small enough to stay in cache
+_STEPS_PER_LANE = 16
+
+
+def budget(
+    scores: ArrayLike,
+    is_target: ArrayLike,
+    groups: ArrayLike,
+    fdr: float = 0.01,
+    *,
+    ratio: PerGroup = 1.0,
+    group_fdr: PerGroup | None = None,
+) -> Selection:
+    """The largest list of R targets with r_i (D_i+1) <= min(group_fdr_i * T_i, fdr * share_i * R) in each group.
+
+    The FDR is at most `fdr` in the whole list and `group_fdr` in each group, if wrong matches' labels are independent.
+    """
+    check_level(fdr)
+    data = Hypotheses.of(scores, is_target, groups)
+    ratios, limits = data.per_group(ratio, 1.0, "ratio"), ceilings(data, fdr, group_fdr)
+    ladders = [Ladder.of(data, members) for members in data.members()]
+    q_values = np.empty(len(data.scores))
+    if ladders:
+        # Of the rungs with one decoy count, only the lowest can be a threshold.
+        stops = [np.flatnonzero(np.append(ladder.decoys[1:] != ladder.decoys[:-1], True)) for ladder in ladders]
+        steps = _Steps.of(ladders, stops, ratios, limits / fdr)
+        by_group = np.split(_exit_levels(steps), steps.first[1:])
+        for ladder, rungs, levels in zip(ladders, stops, by_group, strict=True):
+            ladder.spread(np.repeat(least_from_here_on(levels[1:]), np.diff(rungs, prepend=-1)), q_values)
+    return data.select(q_values, fdr, levels=data.by_name(limits / ratios))
+
+
+def shares(targets: IntArray, decoys: IntArray, ratios: FloatArray) -> FloatArray:
+    """Each group's part of the allowance, by its estimated correct matches with one own target counted as a decoy."""
+    sizes = np.maximum(targets - ratios * decoys, 0)
+    own = np.maximum(targets - 1 - ratios * (decoys + 1), 0)
+    earned = np.divide(own, own + sizes.sum() - sizes, out=np.zeros(len(own)), where=own > 0)
+    return np.asarray((1 - _EVEN_SHARE) * earned + _EVEN_SHARE / len(own))
+
+
+@dataclass(frozen=True)
+class _Steps:
+    """All groups' thresholds end to end, each group led by the step "accept nothing".
+
+    A step passes at level α, with R accepted in all, when α >= max(own, cost / R).
+    """
+
+    first: IntArray
+    last: IntArray
+    targets: IntArray
+    own: FloatArray
+    cost: FloatArray
+    least_own: FloatArray
+    """The least `own` at this step or a lower one. Unlike `own` it only rises, so it can be searched."""
+
+    @classmethod
+    def of(cls, ladders: list[Ladder], stops: Sequence[IntArray], ratios: FloatArray, scales: FloatArray) -> "_Steps":
+        totals = np.array([(ladder.targets[-1], ladder.decoys[-1]) for ladder in ladders])
+        parts = shares(totals[:, 0], totals[:, 1], ratios)
+        last = np.cumsum([len(rungs) + 1 for rungs in stops]) - 1
+        first = np.append(0, last[:-1] + 1)
+        targets, (own, cost, least) = np.zeros(last[-1] + 1, np.int64), np.zeros((3, last[-1] + 1))
+        for group, (ladder, rungs) in enumerate(zip(ladders, stops, strict=True)):
+            span = slice(first[group] + 1, last[group] + 1)
+            wrong = ratios[group] * (ladder.decoys[rungs] + 1)
+            targets[span], cost[span] = ladder.targets[rungs], wrong / parts[group]
+            with np.errstate(divide="ignore"):
+                least[span] = own[span] = wrong / (scales[group] * targets[span])
+            least_from_here_on(least[span])
+        return cls(first, last, targets, own, cost, least)
+
+
+def _exit_levels(steps: _Steps) -> FloatArray:
+    """The level below which each step is given up; steps that are jumped over keep 1.
+
+    Lowering α from 1 and retreating whichever group fails first visits every greatest fixed point in turn.
+    That walk is sequential, so the range of α is cut into lanes, and all lanes advance together.
+    """
+    exits = np.ones(len(steps.own))
+    level = _lane_starts(steps)
+    end = np.append(level[1:], 0.0)
+    at = np.repeat(steps.last[:, None], len(level), axis=1)
+    own, cost, total = steps.own[at], steps.cost[at], steps.targets[at].sum(axis=0)
+    # A lane's start is only a bound. It records nothing until it has seen a list that passes.
+    exact = np.zeros(len(level), bool)
+    while len(level):
+        accepted = np.maximum(total, 1)
+        need = np.maximum(own, cost / accepted)
+        most = need.max(axis=0)
+        exact |= most < level
+        level = np.minimum(level, most)
+        running = (level >= end) & (level > 0)
+        groups, lanes = np.divmod(np.flatnonzero(need >= np.where(running, level, np.nan)), len(level))
+        failed = at[groups, lanes]
+        seen = exact[lanes]
+        exits[failed[seen]] = level[lanes[seen]]
+        moved = _retreat(steps, failed, steps.first[groups], level[lanes], accepted[lanes])
+        at[groups, lanes], own[groups, lanes], cost[groups, lanes] = moved, steps.own[moved], steps.cost[moved]
+        np.subtract.at(total, lanes, steps.targets[failed] - steps.targets[moved])
+        if running.mean() < 0.8:
+            at, own, cost = at.compress(running, 1), own.compress(running, 1), cost.compress(running, 1)
+            total, level, end, exact = total[running], level[running], end[running], exact[running]
+    return exits
+
+
+def _lane_starts(steps: _Steps) -> FloatArray:
+    """Falling levels that split the steps about evenly. They change the speed, never the result."""
+    lanes = min(len(steps.own) // _STEPS_PER_LANE, _MOST_CELLS // len(steps.first))
+    stride = max(len(steps.own) // max(lanes, 1), 1)
+    total = max(steps.targets[steps.last].sum(), 1)
+    guesses = np.maximum(steps.least_own[::stride], steps.cost[::stride] / total)
+    return np.append(1.0, np.unique(guesses[(guesses > 0) & (guesses < 1)])[::-1])
+
+
+def _retreat(steps: _Steps, failed: IntArray, first: IntArray, level: FloatArray, accepted: IntArray) -> IntArray:
+    """Go back one step, then in doubling strides past steps that are sure to fail too."""
+    at = failed - 1
+    moving, stride = np.arange(len(at)), 1
+    while len(moving):
+        probe = np.maximum(at[moving] - stride + 1, first[moving])
+        fails = np.maximum(steps.least_own[probe], steps.cost[probe] / accepted[moving]) >= level[moving]
+        moving, stride = moving[fails], stride * 2
+        at[moving] = probe[fails] - 1
+    return at

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of proteomics: Arrow columns, hashing, threads, processes, spreadsheet escaping."""

@@ -1,0 +1,137 @@
+"""Small bridges between Arrow columns and numpy."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from gcpsm.support.arrays import HashArray, IntArray
+from gcpsm.support.threads import both, ordered_map
+
+Column: TypeAlias = Any
+"""An Arrow array or chunked array. pyarrow ships no types."""
+_FEW_ROWS = 100_000
+
+
+def to_numpy(column: Column) -> NDArray[Any]:
+    return np.asarray(column.to_numpy(zero_copy_only=False))
+
+
+def whole(column: Column) -> Column:
+    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+
+
+def pieces(column: Column) -> list[Column]:
+    return list(column.chunks) if isinstance(column, pa.ChunkedArray) else [column]
+
+
+def as_text(column: Column) -> Column:
+    """Any column as strings, with "" for missing values and ";" between the items of a list."""
+    if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
+        column = pc.binary_join(column.cast(pa.list_(pa.string())), ";")
+    elif pa.types.is_nested(column.type):
+        column = pa.array([None if value is None else str(value) for value in column.to_pylist()], pa.string())
+    text = column if column.type == pa.string() else column.cast(pa.string())
+    return text.fill_null("") if text.null_count else text
+
+
+def distinct(column: Column) -> tuple[IntArray, list[str]]:
+    """A code for each row, and the text that each code stands for."""
+    if not len(column):
+        return np.zeros(0, np.int32), []
+    if not pa.types.is_dictionary(column.type) or column.null_count:
+        text, workers = as_text(column), pa.cpu_count() if len(column) > _FEW_ROWS else 1
+        step = -(-len(text) // workers)
+        shares = ordered_map(
+            lambda start: text[start : start + step].dictionary_encode(), range(0, len(text), step), workers
+        )
+        parts = [pieces(share) for share in shares]
+    else:
+        parts = [[chunk] for chunk in pieces(column)]
+    numbers: dict[str, int] = {}
+    codes = []
+    for chunks in filter(None, parts):
+        # The chunks of one share have one dictionary between them.
+        own = np.array(
+            [numbers.setdefault(x, len(numbers)) for x in as_text(chunks[-1].dictionary).to_pylist()], np.int32
+        )
+        same = np.array_equal(own, np.arange(len(own)))
+        codes += [to_numpy(chunk.indices) if same else own[to_numpy(chunk.indices)] for chunk in chunks]
+    return codes[0] if len(codes) == 1 else np.concatenate(codes), list(numbers)
+
+
+def from_codes(codes: IntArray, values: Sequence[str]) -> Column:
+    """The text column that `distinct` would take apart. `values` may repeat."""
+    unique = {value: index for index, value in enumerate(dict.fromkeys(values))}
+    if len(unique) < len(values):
+        codes = np.array([unique[value] for value in values], np.int32)[codes]
+    indices = pa.array(codes.astype(np.int32, copy=False))
+    return pa.DictionaryArray.from_arrays(indices, pa.array(list(unique), pa.string()), safe=False)
+
+
+def constant(value: str, rows: int) -> Column:
+    return from_codes(np.zeros(rows, np.int32), [value])
+
+
+def map_distinct(function: Callable[..., str], *columns: Column) -> Column:
+    """`function` of each row's texts, called once for each distinct combination."""
+    codes, combinations = distinct_rows(*columns)
+    return from_codes(codes, [function(*values) for values in combinations])
+
+
+def distinct_rows(*columns: Column) -> tuple[IntArray, list[tuple[str, ...]]]:
+    codes, values = distinct(columns[0])
+    rows: list[tuple[str, ...]] = [(value,) for value in values]
+    for column in columns[1:]:
+        more, values = distinct(column)
+        codes, pairs = cross(codes, more, len(values))
+        rows = [(*rows[left], values[right]) for left, right in pairs]
+    return codes, rows
+
+
+def cross(left: IntArray, right: IntArray, width: int) -> tuple[IntArray, list[tuple[int, int]]]:
+    """A code for each pair of codes that occurs, and those pairs. `right` holds codes below `width`."""
+    if width == 1:
+        return left, [(code, 0) for code in range(int(left.max()) + 1 if len(left) else 0)]
+    encoded = pa.array(left.astype(np.int64) * width + right).dictionary_encode()
+    return to_numpy(encoded.indices), [divmod(pair, width) for pair in encoded.dictionary.to_pylist()]
+
+
+def first_of_each(values: Column, owners: IntArray, count: int) -> Column:
+    """The first value of each of `count` owners, or null. `owners` ascends."""
+    rows = np.searchsorted(owners, np.arange(count))
+    return values.take(pa.array(rows, mask=np.append(owners, -1)[rows] != np.arange(count)))
+
+
+def lists_of_each(values: Column, owners: IntArray, count: int) -> Column:
+    """All values of each of `count` owners, as lists. `owners` ascends."""
+    return pa.ListArray.from_arrays(np.searchsorted(owners, np.arange(count + 1)).astype(np.int32), values)
+
+
+def string_buffers(array: Column) -> tuple[IntArray, NDArray[np.uint8]]:
+    """The offsets and bytes of one string array, without copying."""
+    _, offsets, data = array.buffers()
+    return (
+        np.frombuffer(offsets, np.int32, len(array) + 1, array.offset * 4) if len(array) else np.zeros(1, np.int32),
+        np.frombuffer(data or b"", np.uint8),
+    )
+
+
+def first_true(mask: Column) -> int | None:
+    flags = mask if isinstance(mask, np.ndarray) else to_numpy(mask.fill_null(False))
+    return int(np.argmax(flags)) if flags.any() else None
+
+
+def repeated(keys: HashArray, workers: int = 1) -> HashArray:
+    """The keys that occur more than once, listed once for each repeat."""
+
+    def among(chosen: NDArray[np.bool_]) -> HashArray:
+        ordered = keys[chosen]
+        ordered.sort()
+        return np.asarray(ordered[1:][ordered[1:] == ordered[:-1]])
+
+    low = keys < 2**63
+    return np.concatenate(both(lambda: among(low), lambda: among(~low), workers))

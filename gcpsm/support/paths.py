@@ -1,0 +1,42 @@
+"""Short names for files."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+_EXTENSIONS = re.compile(
+    r"(?i)(\.(gz|mzml|mzxml|mgf|ms2|raw|d|wiff|txt|tsv|csv|tab|pin|pout|spectra|parquet|mzid|mztab|pepxml|pep|xml))+$"
+)
+
+
+def stem(path: str) -> str:
+    """A run's name from a path written on any system."""
+    name = re.split(r"[\\/]", path.strip().rstrip("\\/"))[-1]
+    return _EXTENSIONS.sub("", name) or name
+
+
+def distinct_labels(paths: Sequence[str]) -> list[str]:
+    """Each file's stem, with as many of its folders, and at last its extension, as tell it from the others."""
+    parts = [Path(path).absolute().parts for path in paths]
+    options = [_ever_longer_labels(item) for item in parts]
+    labels = [own[0] for own in options]
+    for depth in range(1, max(map(len, options))):
+        counts = Counter(labels)
+        for index, own in enumerate(options):
+            if counts[labels[index]] > 1:
+                # Folders are no help to files that share theirs.
+                labels[index] = own[-1] if _shares_folder(parts[index], parts) else own[min(depth, len(own) - 1)]
+    return [
+        f"{label}_{labels[:n].count(label) + 1}" if labels.count(label) > 1 else label for n, label in enumerate(labels)
+    ]
+
+
+def _ever_longer_labels(path: tuple[str, ...]) -> list[str]:
+    *folders, name = path
+    with_folders = ["_".join([*folders[len(folders) - depth :], stem(name)]) for depth in range(len(folders))]
+    return [*with_folders, name]
+
+
+def _shares_folder(path: tuple[str, ...], paths: list[tuple[str, ...]]) -> bool:
+    return any(other != path and other[:-1] == path[:-1] and stem(other[-1]) == stem(path[-1]) for other in paths)

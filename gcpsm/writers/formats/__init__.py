@@ -1,0 +1,24 @@
+"""The output formats. Each is a module here that defines `OUTPUT`, and a name in `settings.FORMATS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+from gcpsm.decision.outcome import Outcome
+from gcpsm.writers.staging import Staging
+
+
+@dataclass(frozen=True)
+class Output:
+    """One choice of --format."""
+
+    write: Callable[[Staging, Outcome], None]
+    endings: tuple[str, ...]
+    """Of the files that it may write, so that an earlier run's can be pointed out."""
+    holds_tables: bool = False
+    """Whether it writes gcpsm's own tables. Beside any other format they are written as TSV."""
+
+
+def output_named(name: str) -> Output:
+    output: Output = import_module(f"{__name__}.{name}").OUTPUT
+    return output
