@@ -13,7 +13,7 @@ from gcpsm.modifications import fixed
 from gcpsm.modifications.notation import Modification, from_text, to_text, variable_part
 from gcpsm.psms.decoys import by_proteins
 from gcpsm.readers import open_table
-from gcpsm.readers.formats.plain import peptides_of
+from gcpsm.readers.formats.any_notation import peptides_of
 from gcpsm.support.arrays import BoolArray, HashArray
 from gcpsm.support.columns import Column, as_text, map_distinct
 from gcpsm.support.hashing import hash_text, mix

@@ -9,7 +9,7 @@ from gcpsm.modifications import fixed
 from gcpsm.psms.identity import spectrum_keys
 from gcpsm.psms.schema import replace_column, stack
 from gcpsm.psms.source import Source
-from gcpsm.readers.registry import PRECURSOR_COLUMNS
+from gcpsm.readers.registry import PRECURSORS
 from gcpsm.support.columns import Column, as_text, constant, distinct, to_numpy
 
 
@@ -57,7 +57,7 @@ def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.T
 def _one_run(run: str, decoy_run: str, targets: pa.Table, decoys: pa.Table) -> bool:
     """Whether two run names can be one run. Where both files give precursor masses, those must agree."""
     in_both = set(targets.column_names) & set(decoys.column_names)
-    mass = next((name for name in PRECURSOR_COLUMNS if name in in_both), None)
+    mass = next((item.observed for item in PRECURSORS if item.observed in in_both), None)
     if mass is None:
         return True
     known = set(zip(targets["spectrum"].to_pylist(), to_numpy(as_text(targets[mass])), strict=True))

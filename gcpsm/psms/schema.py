@@ -1,11 +1,14 @@
 """The PSM table, which every reader gives and every writer takes. docs/outputs.md describes its columns."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.support.columns import Column, as_text
+from gcpsm.support.arrays import FloatArray
+from gcpsm.support.columns import Column, as_text, to_numpy
 
 FORMAT_VERSION = 1
 VERSION_KEY, SOURCE_KEY = b"gcpsm_format_version", b"gcpsm_source"
@@ -95,3 +98,14 @@ def _as_numbers(text: Column) -> Column:
         return filled.cast(pa.int64())
     except pa.ArrowInvalid:
         return numbers
+
+
+def numbers_in(table: pa.Table, name: str) -> FloatArray:
+    """A column as numbers, with NaN for whatever is not one, and for a column that is not there."""
+    if not name or (found := find_column(table.column_names, name)) is None:
+        return np.full(len(table), np.nan)
+    with suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return np.array(to_numpy(table[found].cast(pa.float64())))
+    text = pc.utf8_trim_whitespace(as_text(table[found]))
+    is_number = pc.match_substring_regex(text, r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$")
+    return np.array(to_numpy(pc.if_else(is_number, text, None).cast(pa.float64())))

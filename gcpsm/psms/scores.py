@@ -19,6 +19,7 @@ _TABLE = """
 -* PSM-level combined FDRScore, MS:1002356
 +* PeptideShaker PSM score, MS:1002466
 +* Scaffold:Peptide Probability, MS:1001568
++* mokapot score
 +* percolator:score, percolator score, MS:1001492
 -  combined p-value
 +  NegLog10CombinePValue
@@ -37,6 +38,7 @@ MS:1002053, MS:1001328, MS:1001330
 +  xcorr, xcorr score, MS:1002252, MS:1001155
 +  refactored xcorr
 +  hyperscore, MS:1001331
++  ln(hyperscore)
 +  ionscore, Mascot:score, MS:1001171
 +  MetaMorpheus:score, MS:1002827
 +  PEAKS:peptideScore, MS:1001950
@@ -48,8 +50,8 @@ MS:1002053, MS:1001328, MS:1001330
 +  mzFidelity
 +  spscore, sp, MS:1002255
 +* PeptideShaker PSM confidence, MS:1002467
--* PEP, posterior_error_prob, posterior_error, Posterior Error Probability, MS:1001493, MS:1003336
--* q-value, PSM-level q-value, spectrum_q, MS:1002054, MS:1002354, MS:1001491, MS:1003115
+-* PEP, mokapot PEP, posterior_error_prob, posterior_error, Posterior Error Probability, MS:1001493, MS:1003336
+-* q-value, mokapot q-value, PSM-level q-value, spectrum_q, MS:1002054, MS:1002354, MS:1001491, MS:1003115
 """
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import pyarrow as pa
 
+from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.readers import encodings
 from gcpsm.readers.files import Reading
 
@@ -60,8 +61,8 @@ class FileFormat:
     name: str
     recognise: Callable[[Head], bool]
     read: Callable[[Reading, Head], pa.Table]
-    precursor_column: str = ""
-    """The column in which it keeps the observed precursor's mass or m/z."""
+    precursors: tuple[PrecursorColumns, ...] = ()
+    """The best first."""
 
 
 def has_root(name: str) -> Callable[[Head], bool]:

@@ -27,8 +27,7 @@ FORMATS: tuple[FileFormat | TableFormat, ...] = (
     pfind.FORMAT,
     pfind.PROTEIN_LIST,
     sage.FORMAT,
-    percolator.PIN,
-    percolator.OUTPUT,
+    *percolator.FORMATS,
     comet.COMET,
     comet.CRUX,
     fragger.MSFRAGGER,
@@ -43,6 +42,6 @@ FILE_FORMATS = tuple(item for item in FORMATS if isinstance(item, FileFormat))
 TABLE_FORMATS = tuple(item for item in FORMATS if isinstance(item, TableFormat))
 
 # A converted table keeps its source's columns and counts, so these are gathered over all formats.
-PRECURSOR_COLUMNS = tuple(item.precursor_column for item in FORMATS if item.precursor_column)
+PRECURSORS = tuple(dict.fromkeys(columns for item in FORMATS for columns in item.precursors))
 UNMATCHED = {NO_HIT, *(reason for item in TABLE_FORMATS for reason in item.unmatched)}
 """The reasons for dropping a row that mean a spectrum without a usable hit."""

@@ -9,6 +9,7 @@ from gcpsm.modifications.naming import restacked
 from gcpsm.modifications.notation import Modification, to_text
 from gcpsm.modifications.syntax import NUMBER, by_mass, parse_inline, split_items
 from gcpsm.psms.identity import run_names, scan_titles
+from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
@@ -86,7 +87,7 @@ COMET = TableFormat(
     ("scan", "charge", "xcorr", "plain_peptide", "protein"),
     comet_fields,
     "Search with decoy_search = 1, or name your decoys with --decoy-pattern.",
-    precursor_column="exp_neutral_mass",
+    precursors=(PrecursorColumns("exp_neutral_mass", "calc_neutral_mass"),),
 )
 
 
@@ -96,5 +97,5 @@ CRUX = TableFormat(
     ("scan", "charge", "sequence", "protein id"),
     crux_fields,
     "Give the decoy file with --decoys, or search with --concat T.",
-    precursor_column="spectrum neutral mass",
+    precursors=(PrecursorColumns("spectrum neutral mass", "peptide mass"),),
 )

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.psms.identity import mirrors_labels, run_names, scan_titles
+from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.source import Score
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
@@ -98,7 +99,7 @@ PIN = TableFormat(
     pin_fields,
     "No row has Label -1. Search with decoys, or give the decoy search with --decoys.",
     spill=";",
-    precursor_column="ExpMass",
+    precursors=(PrecursorColumns("ExpMass", "CalcMass", "MH+"),),
     extra_header="defaultdirection",  # The features' directions.
 )
 OUTPUT = TableFormat(
@@ -109,3 +110,6 @@ OUTPUT = TableFormat(
     "Percolator writes decoys to their own file (--decoy-results-psms). Join the two tables, or use the PIN.",
     spill=";",
 )
+
+
+FORMATS = (PIN, OUTPUT)

@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 from gcpsm.errors import InputError
 from gcpsm.modifications.syntax import parse_named
 from gcpsm.psms.identity import runs_in_titles
+from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
@@ -67,7 +68,7 @@ FORMAT = TableFormat(
     "It looks already filtered: use pFind.spectra, not pFind-Filtered.spectra.",
     spill=" ",
     short_rows=True,
-    precursor_column="Exp.MH+",
+    precursors=(PrecursorColumns("Exp.MH+", "Calc.MH+", "MH+"),),
     unmatched=tuple(_UNUSABLE.values()),
 )
 PROTEIN_LIST = TableFormat(

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from gcpsm import limits
 from gcpsm.errors import InputError
 from gcpsm.psms import scores
+from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.schema import LINE
 from gcpsm.psms.source import Source
 from gcpsm.readers import encodings
@@ -41,8 +42,8 @@ class TableFormat:
     """Whether rows may leave out their last, empty cells."""
     extra_header: str = ""
     """How an optional line under the header starts, in lower case."""
-    precursor_column: str = ""
-    """The column in which it keeps the observed precursor's mass or m/z."""
+    precursors: tuple[PrecursorColumns, ...] = ()
+    """The best first."""
     unmatched: tuple[str, ...] = ()
     """Its reasons for dropping a row that mean a spectrum without a usable hit."""
 

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from gcpsm.modifications import fixed
 from gcpsm.psms import scores
 from gcpsm.psms.identity import run_names
+from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.schema import stack
 from gcpsm.psms.source import NO_HIT, OUTSCORED, Score
 from gcpsm.readers.assembly import Fields, assemble
@@ -124,4 +125,6 @@ def _best_items(records: Records, score: Score) -> Piece:
     return Piece(items.filter(keep), counts)
 
 
-FORMAT = FileFormat("mzIdentML", has_root("mzidentml"), _read, precursor_column="precursor_mz")
+FORMAT = FileFormat(
+    "mzIdentML", has_root("mzidentml"), _read, precursors=(PrecursorColumns("precursor_mz", unit="m/z"),)
+)

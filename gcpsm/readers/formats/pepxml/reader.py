@@ -17,6 +17,7 @@ from gcpsm.modifications.naming import HYDROGEN, HYDROXYL, RESIDUE_MASS, toleran
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 from gcpsm.psms import scores
 from gcpsm.psms.identity import run_names
+from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.source import OUTSCORED, Score
 from gcpsm.readers.assembly import Fields, assemble
 from gcpsm.readers.files import Reading
@@ -242,4 +243,6 @@ def _told_apart(reading: Reading, table: pa.Table) -> Column:
     return pa.array(names, pa.string())
 
 
-FORMAT = FileFormat("pepXML", has_root("msms_pipeline_analysis"), _read, precursor_column="precursor_neutral_mass")
+FORMAT = FileFormat(
+    "pepXML", has_root("msms_pipeline_analysis"), _read, precursors=(PrecursorColumns("precursor_neutral_mass"),)
+)
