@@ -7,6 +7,7 @@ import numpy as np
 
 from gcpsm.errors import InputError, some_of
 from gcpsm.modifications import fixed
+from gcpsm.psms.decoys import decoys_score_higher
 from gcpsm.psms.source import Source
 from gcpsm.settings import EVERY_GROUP, Settings
 from gcpsm.support.arrays import BoolArray, FloatArray
@@ -21,19 +22,15 @@ def check_input(source: Source, scores: FloatArray, is_target: BoolArray, settin
     count, decoys = len(scores), int(np.count_nonzero(~is_target))
     if not decoys or count < MANY:
         return
-    tail, fifth = max(count // 50, 25), count // 5
-    ordered = np.partition(scores, sorted({tail, fifth, count - fifth}))
-    worst, low, high = (
-        is_target[mask] for mask in (scores <= ordered[tail], scores <= ordered[fifth], scores >= ordered[-fifth])
-    )
+    tail = max(count // 50, 25)
+    worst = is_target[scores <= np.partition(scores, tail)[tail]]
     share, expected = decoys / count, 1 / (1 + settings.ratio.get(EVERY_GROUP, 1.0))
-    spread = math.sqrt(share * (1 - share) * (1 / len(low) + 1 / len(high)))
     if scores.min() == scores.max():
         source.warn(f"every hit has the same {source.score.name}, so the score tells nothing. Choose another --score.")
-    elif low.mean() - high.mean() > _SURE * spread:
+    elif decoys_score_higher(scores, ~is_target):
         other = "--lower-is-better" if source.score.higher_is_better else "--higher-is-better"
         source.warn(
-            f"decoys are commoner at the best scores ({1 - high.mean():.0%}) than at the worst ({1 - low.mean():.0%}). "
+            "decoys are commoner at the best scores than at the worst. "
             f"The direction of {source.score.name} looks wrong: try {other}."
         )
     elif share < 0.05 * expected or _falls_short(int(np.count_nonzero(~worst)), len(worst), expected, 0.7):

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.errors import InputError
+from gcpsm.errors import InputError, UsageError, some_of
 from gcpsm.modifications import fixed
 from gcpsm.psms.identity import spectrum_keys
 from gcpsm.psms.schema import replace_column, stack
@@ -13,7 +13,7 @@ from gcpsm.readers.registry import PRECURSORS
 from gcpsm.support.columns import Column, as_text, constant, distinct, to_numpy
 
 
-def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.Table) -> pa.Table:
+def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.Table, chimeric: bool) -> pa.Table:
     """Both halves of a separate search as one table, with one name for each spectrum."""
     if (already := pc.sum(targets["is_decoy"]).as_py()) > 0.05 * len(targets):
         raise InputError(
@@ -27,10 +27,49 @@ def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.T
     decoy_source.decoy_rule = "every hit, as the file was given with --decoys"
     decoy_source.warnings = [text for text in decoy_source.warnings if "not marked as decoys" not in text]
     decoys = replace_column(decoys, "is_decoy", pa.repeat(True, len(decoys)))
+    if source.competed and decoy_source.competed:
+        _require_the_same_runs(source, targets, decoy_source, decoys)
+    elif chimeric:
+        raise UsageError(
+            "--chimeric keeps every peptide of a spectrum, so the two halves of a separate search would not compete."
+            "\nSearch targets and decoys together."
+        )
+    else:
+        decoys = _under_the_targets_run(targets, decoys)
+        _require_the_same_spectra(source, targets, decoy_source, decoys)
+    both = stack([targets, decoys])
+    if (
+        "inferred" in (source.fixed_rule, decoy_source.fixed_rule)
+        or source.fixed_modifications != decoy_source.fixed_modifications
+    ):
+        # Were the halves to differ in what is fixed, targets and decoys would fall into different groups.
+        kinds = fixed.join([*source.fixed_modifications, *decoy_source.fixed_modifications])
+        both = replace_column(both, "fixed_modifications", constant(kinds, len(both)))
+    return both
+
+
+def _require_the_same_runs(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.Table) -> None:
+    """After a competition each spectrum is in only one of the tables, so the runs are all that they share."""
+    runs, decoy_runs = (set(distinct(table["run"])[1]) for table in (targets, decoys))
+    if not runs & decoy_runs:
+        raise InputError(
+            f"{source.name} holds the runs {some_of(sorted(runs), 3)} and {decoy_source.name} holds "
+            f"{some_of(sorted(decoy_runs), 3)}.\nGive the --decoys files in the order of the inputs."
+        )
+    if lacking := sorted(runs - decoy_runs):
+        source.warn(f"{decoy_source.name} has no decoys of the runs {some_of(lacking, 3)}, so the FDR may be too low.")
+
+
+def _under_the_targets_run(targets: pa.Table, decoys: pa.Table) -> pa.Table:
+    """Each half may be named after its own file."""
     runs, decoy_runs = distinct(targets["run"])[1], distinct(decoys["run"])[1]
     if len(runs) == len(decoy_runs) == 1 and runs != decoy_runs and _one_run(runs[0], decoy_runs[0], targets, decoys):
         decoys = replace_column(decoys, "spectrum", _renamed(decoys["spectrum"], decoy_runs[0], runs[0]))
         decoys = replace_column(decoys, "run", constant(runs[0], len(decoys)))
+    return decoys
+
+
+def _require_the_same_spectra(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.Table) -> None:
     left, right = (np.unique(spectrum_keys(table, 0)) for table in (targets, decoys))
     shared = len(np.intersect1d(left, right, assume_unique=True))
     if shared < 0.5 * min(len(left), len(right)):
@@ -43,15 +82,6 @@ def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.T
             f"{len(left) - shared:,} of its spectra have no hit in {decoy_source.name}. If that file was "
             "filtered, the FDR is too low."
         )
-    both = stack([targets, decoys])
-    if (
-        "inferred" in (source.fixed_rule, decoy_source.fixed_rule)
-        or source.fixed_modifications != decoy_source.fixed_modifications
-    ):
-        # Were the halves to differ in what is fixed, targets and decoys would fall into different groups.
-        kinds = fixed.join([*source.fixed_modifications, *decoy_source.fixed_modifications])
-        both = replace_column(both, "fixed_modifications", constant(kinds, len(both)))
-    return both
 
 
 def _one_run(run: str, decoy_run: str, targets: pa.Table, decoys: pa.Table) -> bool:

@@ -88,6 +88,6 @@ def _refuse_overlap(dataset: Dataset) -> None:
         raise InputError(
             f"{first.sources[0].name} and {second.sources[0].name} both hold spectrum {shorten(table['spectrum'][0])} "
             f"of run {shorten(table['run'][0])} ({len(shared):,} such spectra), which would be counted twice."
-            "\nGive a separate decoy search with --decoys. If they are different runs with one name, "
-            "add --run-per-file."
+            "\nGive a separate decoy search with --decoys. For different runs with one name, add "
+            "--run-per-file. For the rank files of a DDA+ search, add --chimeric."
         )

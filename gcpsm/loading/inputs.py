@@ -10,14 +10,15 @@ import numpy as np
 import pyarrow as pa
 
 from gcpsm.errors import InputError, UsageError
-from gcpsm.loading import best_hits, checks, decoy_halves
-from gcpsm.psms.identity import spectrum_keys
+from gcpsm.loading import best_hits, checks, decoy_halves, rivals
+from gcpsm.psms.identity import sequence_keys, spectrum_keys
 from gcpsm.psms.schema import replace_column
 from gcpsm.psms.source import OUTSCORED, Source
 from gcpsm.readers import read_file, read_frame
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import FloatArray, HashArray
 from gcpsm.support.columns import map_distinct
+from gcpsm.support.hashing import mix
 from gcpsm.support.paths import distinct_labels
 from gcpsm.support.progress import Progress
 
@@ -75,11 +76,17 @@ def read_competed(item: Input, settings: Settings, progress: Progress | None = N
         decoy_source, decoy_table = _read(item.decoys, item.label, settings, progress)
         sources.append(decoy_source)
         checks.require_one_score(sources)
-        table = decoy_halves.paired(source, table, decoy_source, decoy_table)
-    keys = spectrum_keys(table, settings.seed, settings.workers)
+        table = decoy_halves.paired(source, table, decoy_source, decoy_table, settings.chimeric)
+    keys = spectra = spectrum_keys(table, settings.seed, settings.workers)
+    if settings.chimeric:
+        # Placements of one sequence's modifications still compete.
+        keys = mix(spectra, sequence_keys(table, settings.workers))
     scores = best_hits.oriented_scores(table, source.score.higher_is_better)
     won = best_hits.spectrum_winners(table, keys, scores, settings.seed, settings.workers, source.names_runs)
+    if settings.chimeric:
+        rivals.check_chimeric(source, spectra if won is None else spectra[won])
     if won is not None:
+        rivals.check_rivals(source, table, keys, won, two_halves=item.decoys is not None)
         first_half = len(table) if item.decoys is None else len(table) - len(decoy_table)
         for owner, part in zip(sources, np.split(won, [first_half]), strict=False):
             owner.drop(OUTSCORED, int(np.count_nonzero(~part)))

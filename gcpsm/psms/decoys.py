@@ -1,34 +1,32 @@
 """Telling decoys from targets. A hit is a decoy only if all its proteins are."""
 
+import math
 import re
 from collections.abc import Sequence
 
 import numpy as np
 import pyarrow.compute as pc
 
-from gcpsm.errors import InputError
+from gcpsm.errors import InputError, shorten
+from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.psms.source import Source
-from gcpsm.support.arrays import BoolArray
-from gcpsm.support.columns import Column, as_text, distinct, to_numpy, whole
+from gcpsm.psms.tags import ANYWHERE, TAG
+from gcpsm.support.arrays import BoolArray, FloatArray
+from gcpsm.support.columns import Column, as_text, distinct, to_numpy
 
-# A tag leads the accession or its second field, or ends a field. It is not sought in UniProt's third field,
-# since sp|P04618|REV_HV1H2 and sp|Q92730|RND1_HUMAN are real proteins, as is a bare REV_HV1H2.
-# "Random" and "shuffled" are left out: they also name entrapment proteins, which are targets.
-_TAG = re.compile(
-    r"^(?!REV_(?:HV[12]|SIV|BIV|FIV|EIAV|CAEV|VILV))(?:[A-Za-z]+\|)?"
-    r"((?i:decoy|reversed?|rev|xxx)[_:-]|#+(?i:decoy|rev|rnd)#+|Rnd(?=\d+[A-Za-z|_]))"
-    r"|(_(?i:reversed|decoy)|[:-](?i:reversed))(?:\||$)"
-)
+_SAMPLED = 50_000
+_OFTEN = 0.1  # of the tagged hits. Peptides that both databases share make up about a hundredth.
+_FEWEST = 3
 
 
 def by_proteins(proteins: Column, pattern: re.Pattern[str]) -> tuple[BoolArray, set[str]]:
     """Whether each row has proteins and they all match, and the texts that matched."""
-    lists = pc.split_pattern(whole(as_text(proteins)), ";")
-    codes, accessions = distinct(lists.flatten())
+    lists = pc.split_pattern(from_doubtful_lists(proteins), ";")
+    codes, accessions = distinct(pc.list_flatten(lists))
     matches = [pattern.search(accession.strip()) for accession in accessions]
     decoy = np.array([found is not None for found in matches], bool)
     target = np.array([bool(accession.strip()) for accession in accessions], bool) & ~decoy
-    rows = to_numpy(pc.list_parent_indices(lists))
+    rows = np.repeat(np.arange(len(lists)), to_numpy(pc.list_value_length(lists)))
     decoys, targets = (np.bincount(rows[kind[codes]], minlength=len(lists)) for kind in (decoy, target))
     tags = {found[found.lastindex or 0] for found in matches if found}
     return (decoys > 0) & (targets == 0), tags
@@ -47,7 +45,30 @@ def label(
     With `both`, a tag makes a decoy even where other flags are set.
     """
     if flags is not None and flags.any() and not (pattern or both):
-        return flags
+        is_decoy = flags
+    else:
+        is_decoy = _by_tags(source, proteins, flags, pattern, prefixes)
+    _check_for_tagged_targets(source, proteins, is_decoy)
+    return is_decoy
+
+
+def _check_for_tagged_targets(source: Source, proteins: Column, is_decoy: BoolArray) -> None:
+    """Decoys that pass for targets spoil the list twice over, so this looks for them whatever the rule was."""
+    rows = np.arange(0, len(is_decoy), len(is_decoy) // _SAMPLED + 1)
+    lists, is_decoy = from_doubtful_lists(proteins.take(rows)), is_decoy[rows]
+    tagged = to_numpy(pc.match_substring_regex(lists, ANYWHERE)) & ~is_decoy
+    count, decoys = int(np.count_nonzero(tagged)), int(np.count_nonzero(is_decoy))
+    if count >= _FEWEST and count > _OFTEN * (count + decoys):
+        example = min(lists.filter(tagged).to_pylist())
+        source.warn(
+            f"{count / (len(rows) - decoys):.1%} of the hits that count as targets have a decoy tag in their proteins, "
+            f"as in {shorten(example)}. If they are decoys, the FDR is far too low: see --decoy-pattern."
+        )
+
+
+def _by_tags(
+    source: Source, proteins: Column, flags: BoolArray | None, pattern: str | None, prefixes: Sequence[str]
+) -> BoolArray:
     unnamed = int(pc.sum(pc.equal(as_text(proteins), "")).as_py() or 0)
     if pattern and unnamed == len(proteins):
         raise InputError(f"{source.name} names no proteins, so --decoy-pattern has nothing to match.")
@@ -56,7 +77,7 @@ def label(
     if pattern:
         source.decoy_rule = f"all proteins match {pattern}"
         return by_proteins(proteins, re.compile(pattern))[0]
-    tags_or_prefixes = "|".join([_TAG.pattern, *(f"^({re.escape(prefix)})" for prefix in prefixes)])
+    tags_or_prefixes = "|".join([TAG.pattern, *(f"^({re.escape(prefix)})" for prefix in prefixes)])
     tagged, tags = by_proteins(proteins, re.compile(tags_or_prefixes))
     rule = f"all proteins carry {' or '.join(sorted(tags))}" if tags else "no decoy tag found in the proteins"
     if flags is None:
@@ -68,3 +89,16 @@ def label(
         )
         source.decoy_rule = f"{source.decoy_rule}, or {rule}" if flags.any() else rule
     return tagged | flags
+
+
+def decoys_score_higher(scores: FloatArray, is_decoy: BoolArray) -> bool:
+    """Whether decoys are commoner in the highest fifth of the scores than in the lowest, and not by luck."""
+    count, fifth, share = len(scores), len(scores) // 5, float(is_decoy.mean())
+    if fifth < 10 or not 0 < share < 1:
+        return False
+    ordered = np.partition(scores, [fifth, count - fifth])
+    low, high = is_decoy[scores <= ordered[fifth]], is_decoy[scores >= ordered[-fifth]]
+    if not (len(low) and len(high)):  # Scores are missing.
+        return False
+    standard_error = math.sqrt(share * (1 - share) * (1 / len(low) + 1 / len(high)))
+    return bool(high.mean() - low.mean() > 3.5 * standard_error)

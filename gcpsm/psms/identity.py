@@ -1,17 +1,26 @@
 """What makes two rows one spectrum, or one peptide."""
 
+import re
+from collections.abc import Iterable
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.modifications.notation import to_text, variable_part
 from gcpsm.support.arrays import BoolArray, HashArray
-from gcpsm.support.columns import Column, as_text, distinct, map_distinct
+from gcpsm.support.columns import Column, as_text, distinct, from_codes, map_distinct
 from gcpsm.support.hashing import hash_text, mix
 from gcpsm.support.paths import stem
 from gcpsm.support.threads import ordered_map
 
 _ROWS_AT_ONCE = 2**17  # Their hashes stay in cache.
+SAME_MZ = 0.02
+"""How far two readings of one precursor's m/z may lie apart."""
+_RUN_SPELLINGS = (
+    "run", "file", "filename", "rawfile", "rawfilename", "spectrumfile", "spectrumfilename", "spectrafile", "specfile",
+    "msdatafile", "datafile", "mzmlfile", "sourcefile", "inputfile", "msrun", "runname", "runid", "fileid", "fileidx",
+)  # fmt: skip
 
 
 def spectrum_keys(table: pa.Table, seed: int, workers: int = 1) -> HashArray:
@@ -25,6 +34,11 @@ def spectrum_keys(table: pa.Table, seed: int, workers: int = 1) -> HashArray:
         return mix(hash_text(rows["spectrum"]), seed) + (hash_text(rows["run"]) >> np.uint64(24))
 
     return np.concatenate(list(ordered_map(keys_from, range(0, len(table), _ROWS_AT_ONCE), workers)))
+
+
+def sequence_keys(table: pa.Table, workers: int = 1) -> HashArray:
+    """One number for each bare sequence. I and L weigh the same, so they count as one residue."""
+    return hash_text(pc.replace_substring(as_text(table["peptide"]), "I", "L"), workers)
 
 
 def peptide_keys(table: pa.Table, workers: int = 1) -> HashArray:
@@ -42,9 +56,12 @@ def run_names(paths: Column) -> Column:
 
 
 def mirrors_labels(runs: Column, is_decoy: BoolArray) -> bool:
-    """Whether the "runs" are only a target file and a decoy file, whose hits must compete."""
+    """Whether the "runs" are only target files, each with its decoy files, whose hits must compete."""
     codes, _ = distinct(runs)
-    return bool(is_decoy.any() and not is_decoy.all() and not len(np.intersect1d(codes[is_decoy], codes[~is_decoy])))
+    of_targets, of_decoys = np.unique(codes[~is_decoy]), np.unique(codes[is_decoy])
+    if not (len(of_targets) and len(of_decoys)) or len(np.intersect1d(of_targets, of_decoys)):
+        return False
+    return len(of_decoys) % len(of_targets) == 0
 
 
 def scan_titles(runs: Column, scans: Column, charges: Column) -> Column:
@@ -60,3 +77,31 @@ def runs_in_titles(titles: Column, numbers: str) -> Column:
     """The run in each title like `run.scan.scan.charge`, and "" in any other. `numbers` is a count such as "3,4"."""
     found = pc.extract_regex(titles, rf"^(?P<run>.+?)(?:\.\d+){{{numbers}}}(?:\.dta)?$")
     return as_text(pc.struct_field(found, 0))
+
+
+def run_columns(names: Iterable[str]) -> list[str]:
+    """Those of `names` that some engine uses for the spectrum's file, the likeliest first."""
+    by_spelling = {folded(name): name for name in names}
+    return [by_spelling[spelling] for spelling in _RUN_SPELLINGS if spelling in by_spelling]
+
+
+def folded(name: str) -> str:
+    """A column's name without its letter case, spaces and punctuation."""
+    return re.sub(r"[^a-z0-9]", "", name.lower())
+
+
+def runs_of_both_halves(runs: Column, is_decoy: BoolArray | None) -> Column:
+    """One name for the target and the decoy search of a run, or None if the names tell only the halves apart.
+
+    Without labels, the words target and decoy are taken out of every name.
+    """
+    codes, names = distinct(runs)
+    mixed = set() if is_decoy is None else set(np.intersect1d(codes[is_decoy], codes[~is_decoy]).tolist())
+    runs = from_codes(codes, [name if code in mixed else _without_half(name) for code, name in enumerate(names)])
+    if not any(distinct(runs)[1]) or (is_decoy is not None and mirrors_labels(runs, is_decoy)):
+        return None
+    return runs
+
+
+def _without_half(name: str) -> str:
+    return re.sub(r"(?i)^(target|decoy)s?([._-]|$)|[._-](target|decoy)s?(?=[._-]|$)", "", name)

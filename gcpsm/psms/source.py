@@ -8,6 +8,7 @@ from typing import Any
 # Reasons under which rows are counted as dropped.
 OUTSCORED = "not the best hit of its spectrum"
 NO_HIT = "spectrum without a hit"
+REPEATED_HEADER = "repeated header"
 OUTSCORED_IN_PEPTIDE = "not the best PSM of its peptide"
 
 
@@ -43,6 +44,8 @@ class Source:
     fixed_rule: str = "declared"
     names_runs: bool = True
     """False where the run is only the file's name."""
+    competed: bool = False
+    """Whether a tool has already kept only the winners, so that a target and a decoy file share no spectra."""
     header_line: int | None = None
     """The last line above the data, in a text table."""
     encoding: str = ""

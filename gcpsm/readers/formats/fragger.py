@@ -7,6 +7,8 @@ import pyarrow.compute as pc
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import NUMBER, by_mass, split_items
 from gcpsm.psms.identity import runs_in_titles, scan_titles
+from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import from_doubtful_lists, from_headers
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
@@ -15,14 +17,16 @@ from gcpsm.support.columns import Column
 
 def msfragger_fields(sheet: Sheet) -> Fields:
     peptides, charges = sheet.filled("peptide", consume=True), sheet.charges("charge")
-    proteins = _joined(sheet.text("protein", "proteins", consume=True), sheet.optional("alternative_proteins"), "@@")
+    if sheet.find("protein"):
+        proteins = _with_others(sheet.text("protein", consume=True), sheet.optional("alternative_proteins"), "@@")
+    else:
+        proteins = from_doubtful_lists(sheet.text("proteins", consume=True))
     return Fields(
         spectrum=scan_titles(None, sheet.filled("scannum"), charges),
         charge=charges,
         peptide=peptides,
         modifications=sheet.modifications(parse_fragger, peptides, sheet.text("modification_info")),
-        # Whole FASTA headers. A semicolon before a space is part of a description.
-        proteins=pc.replace_substring_regex(proteins, r" ([^;]|; )*", ""),
+        proteins=proteins,
         mass_shift=sheet.numbers("massdiff", consume=True),
     )
 
@@ -35,16 +39,18 @@ def fragpipe_fields(sheet: Sheet) -> Fields:
         charge=sheet.charges("Charge"),
         peptide=peptides,
         modifications=sheet.modifications(parse_fragger, peptides, sheet.text("Assigned Modifications")),
-        proteins=_joined(sheet.text("Protein", consume=True), sheet.optional("Mapped Proteins"), ", "),
+        proteins=_with_others(sheet.text("Protein", consume=True), sheet.optional("Mapped Proteins"), ", "),
         is_decoy=sheet.decoy_flags("Is Decoy", true_means_decoy=True) if sheet.find("Is Decoy") else None,
         mass_shift=sheet.numbers("Delta Mass") if sheet.find("Delta Mass") else None,
     )
 
 
-def _joined(first: Column, others: Column, separator: str) -> Column:
+def _with_others(first: Column, others: Column, separator: str) -> Column:
+    """`first` is one whole FASTA header, whatever it holds."""
+    leading = from_headers(first, "\t")
     if others is None:
-        return first
-    return pc.ascii_rtrim(pc.binary_join_element_wise(first, pc.replace_substring(others, separator, ";"), ";"), ";")
+        return leading
+    return pc.ascii_trim(pc.binary_join_element_wise(leading, from_headers(others, separator), ";"), ";")
 
 
 def parse_fragger(peptide: str, text: str) -> list[Modification]:
@@ -65,6 +71,8 @@ MSFRAGGER = TableFormat(
     ("scannum", "charge", "peptide", "massdiff", "modification_info"),
     msfragger_fields,
     "Search a database that holds decoys, or name your decoys with --decoy-pattern.",
+    short_rows=True,
+    precursors=(PrecursorColumns("precursor_neutral_mass", "calc_neutral_pep_mass"),),
 )
 
 
@@ -74,5 +82,9 @@ FRAGPIPE = TableFormat(
     ("spectrum", "peptide", "assigned modifications", "protein"),
     fragpipe_fields,
     "psm.tsv is already filtered: use the pepXML or PIN files from the same folder.",
+    precursors=(
+        PrecursorColumns("Calibrated Observed Mass", "Calculated Peptide Mass"),
+        PrecursorColumns("Observed Mass", "Calculated Peptide Mass"),
+    ),
     short_rows=True,
 )

@@ -3,9 +3,12 @@
 import pyarrow.compute as pc
 
 from gcpsm.psms.identity import run_names
+from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import from_headers
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
+from gcpsm.support.columns import Column
 
 
 def fields(sheet: Sheet) -> Fields:
@@ -16,9 +19,14 @@ def fields(sheet: Sheet) -> Fields:
         charge=sheet.charges("Charge"),
         peptide=peptide,
         modifications=modifications,
-        proteins=pc.replace_substring_regex(sheet.text("Protein", consume=True), r"\(pre=.,post=.\)", ""),
+        proteins=_proteins(sheet.text("Protein", consume=True)),
         row_per_protein=True,
     )
+
+
+def _proteins(text: Column) -> Column:
+    """Each protein ends in its flanking residues, unless the table has a row for each protein."""
+    return from_headers(pc.replace_substring_regex(text, r"\(pre=.,post=.\);?", "\t"), "\t")
 
 
 FORMAT = TableFormat(
@@ -27,4 +35,5 @@ FORMAT = TableFormat(
     ("#specfile|specfile", "specid", "peptide", "protein", "specevalue"),
     fields,
     "Search with -tda 1, and convert with -showDecoy 1.",
+    precursors=(PrecursorColumns("Precursor", unit="m/z"),),
 )

@@ -19,6 +19,8 @@ from gcpsm.modifications.syntax import NUMBER, by_mass, parse_kind, split_items
 from gcpsm.modifications.vocabularies import psi_mod_mass
 from gcpsm.psms import scores
 from gcpsm.psms.identity import run_names
+from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.files import Reading
 from gcpsm.readers.recognition import FileFormat, Head
@@ -79,7 +81,7 @@ def _fields(sheet: Sheet) -> Fields:
         modifications=sheet.modifications(
             partial(parse_mztab, masses=masses), peptides, sheet.text("modifications", consume=True)
         ),
-        proteins=sheet.text("accession", consume=True),
+        proteins=from_doubtful_lists(sheet.text("accession", consume=True)),
         is_decoy=sheet.decoy_flags(_DECOY, true_means_decoy=True) if sheet.find(_DECOY) else None,
         fixed=_declared_fixed(metadata, params, masses, len(sheet)),
         row_per_protein=True,
@@ -142,4 +144,9 @@ _PSM_SECTION = TableFormat(
 )
 
 
-FORMAT = FileFormat("mzTab", lambda head: _delimiter(head) is not None, _read)
+FORMAT = FileFormat(
+    "mzTab",
+    lambda head: _delimiter(head) is not None,
+    _read,
+    precursors=(PrecursorColumns("exp_mass_to_charge", "calc_mass_to_charge", "m/z"),),
+)

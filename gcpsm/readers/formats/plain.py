@@ -1,6 +1,5 @@
 """The plain PSM table, which is also what gcpsm writes."""
 
-import re
 from dataclasses import replace
 
 import pyarrow as pa
@@ -8,23 +7,23 @@ import pyarrow.compute as pc
 
 from gcpsm.errors import InputError
 from gcpsm.psms import scores
-from gcpsm.psms.identity import mirrors_labels, run_names
+from gcpsm.psms.identity import run_columns, run_names, runs_of_both_halves
+from gcpsm.psms.proteins import from_doubtful_lists, from_python_lists
 from gcpsm.psms.schema import ADDED
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.formats.any_notation import peptides_of
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import Column, distinct, from_codes, map_distinct
+from gcpsm.support.columns import Column, distinct, from_codes
 from gcpsm.support.formulas import unescape
 from gcpsm.support.threads import ordered_map
 
 _SPELLINGS = {
     "spectrum": ("spectrum", "spectrum_id"),
     "peptide": ("peptide", "sequence"),
-    "proteins": ("proteins", "protein"),
+    "proteins": ("proteins", "protein", "protein_list"),
     "is_decoy": ("is_decoy", "is decoy", "isdecoy", "decoy", "target/decoy", "is_target", "label"),
 }
-_FILE_COLUMNS = ("file", "filename", "raw_file", "raw file", "spectrum_file")
 
 
 def fields(sheet: Sheet) -> Fields:
@@ -53,27 +52,26 @@ def fields(sheet: Sheet) -> Fields:
     _restore_score(sheet)
     is_decoy = sheet.decoy_flags(label, true_means_decoy=_true_means_decoy(sheet, label)) if label else None
     runs = _narrow(sheet, *spelled("run"))
-    if runs is None and (files := sheet.optional(*_FILE_COLUMNS)) is not None:
-        runs = None if is_decoy is not None and mirrors_labels(files, is_decoy) else run_names(files)
+    if runs is None and (columns := run_columns(sheet.names)):
+        runs = runs_of_both_halves(run_names(sheet.text(columns[0])), is_decoy)
+    if proteins is not None and (sheet.find(*spelled("proteins")) or "").lower() == "protein_list":
+        proteins = from_python_lists(proteins)
+    elif not label:
+        proteins = from_doubtful_lists(proteins, ";,/")
+    # MS²Rescore hands on mokapot's tables, with its own columns.
+    sheet.source.competed = bool(sheet.find("mokapot score"))
     return Fields(
         spectrum=spectrum,
         run=runs,
         charge=sheet.charges(*spelled("charge")),
         peptide=peptide,
         modifications=modifications,
-        proteins=proteins if label else map_distinct(_accessions, proteins),
+        proteins=proteins,
         is_decoy=is_decoy,
         row_per_protein=not label,
         mass_shift=sheet.numbers(*spelled("mass_shift"), consume=True) if sheet.find(*spelled("mass_shift")) else None,
         fixed=_narrow(sheet, "fixed_modifications"),
     )
-
-
-def _accessions(text: str) -> str:
-    """From accessions with any usual separator, or from FASTA headers with semicolons between them."""
-    is_list = re.fullmatch(r"\S+(?:[;,] \S+)*", text.strip())
-    items = re.split(r"[;,/] ?", text.strip()) if is_list else re.split(r";(?! )", text.strip())
-    return ";".join(item.partition(" ")[0] for item in items if item)
 
 
 def _narrow(sheet: Sheet, *names: str) -> Column:

@@ -1,15 +1,17 @@
 """The TSV of the psm_utils library."""
 
-import ast
-import re
-
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gcpsm.psms.decoys import decoys_score_higher
+from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import from_python_lists
+from gcpsm.psms.source import Score
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import map_distinct
+from gcpsm.support.arrays import BoolArray
+from gcpsm.support.columns import to_numpy
 
 
 def fields(sheet: Sheet) -> Fields:
@@ -20,24 +22,30 @@ def fields(sheet: Sheet) -> Fields:
     if runs is not None and sheet.find("collection") and len(pc.unique(sheet.text("collection"))) > 1:
         runs = pc.binary_join_element_wise(sheet.text("collection"), runs, ":")
     labelled = sheet.find("is_decoy") and pc.any(pc.not_equal(sheet.text("is_decoy"), "")).as_py()
+    is_decoy = sheet.decoy_flags("is_decoy", true_means_decoy=True) if labelled else None
+    _describe_score(sheet, is_decoy)
     return Fields(
         spectrum=sheet.filled("spectrum_id", consume=True),
         run=runs,
         charge=pc.struct_field(pc.extract_regex(peptidoforms, r"/(?P<z>\d{1,4})$"), 0).cast(pa.int32()),
         peptide=peptide,
         modifications=modifications,
-        proteins=None if proteins is None else map_distinct(_accessions, proteins),
-        is_decoy=sheet.decoy_flags("is_decoy", true_means_decoy=True) if labelled else None,
+        proteins=None if proteins is None else from_python_lists(proteins),
+        is_decoy=is_decoy,
     )
 
 
-def _accessions(text: str) -> str:
-    """From a Python list of FASTA headers."""
-    try:
-        headers = [str(header) for header in ast.literal_eval(text)] if text.startswith("[") else text.split(";")
-    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-        headers = re.split(r"['\"], ['\"]", text.strip("[]'\""))
-    return ";".join(header.partition(" ")[0] for header in headers)
+def _describe_score(sheet: Sheet, is_decoy: BoolArray | None) -> None:
+    """`score` is whichever the source had, an e-value as often as not, and the table does not say which."""
+    if (name := sheet.find("score")) is None:
+        return
+    if sheet.find("provenance:before_rescoring_score"):  # MS²Rescore's output
+        sheet.scores[name] = Score("score", True, "mokapot score", trained=True)
+        return
+    undecided = sheet.settings.higher_is_better is None and (sheet.settings.score or name).lower() == name.lower()
+    if undecided and is_decoy is not None and decoys_score_higher(to_numpy(sheet.numbers(name)), is_decoy):
+        sheet.scores[name] = Score("score", False, "score")
+        sheet.source.warn("its decoys have the higher scores, so a lower score is taken as better.")
 
 
 FORMAT = TableFormat(
@@ -47,4 +55,5 @@ FORMAT = TableFormat(
     fields,
     "Convert the search's unfiltered results, with their decoys.",
     prefer=("score",),
+    precursors=(PrecursorColumns("precursor_mz", unit="m/z"),),
 )

@@ -1,6 +1,9 @@
 """Sage's results, as TSV or Parquet."""
 
+import pyarrow.compute as pc
+
 from gcpsm.psms.identity import run_names
+from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
@@ -8,6 +11,7 @@ from gcpsm.readers.tables.tabular import TableFormat
 
 def fields(sheet: Sheet) -> Fields:
     peptide, modifications = sheet.peptides(sheet.filled("peptide", consume=True))
+    _warn_of_chimeras(sheet)
     return Fields(
         spectrum=sheet.filled("scannr", consume=True),
         run=run_names(sheet.text("filename")),
@@ -22,10 +26,23 @@ def fields(sheet: Sheet) -> Fields:
     )
 
 
+def _warn_of_chimeras(sheet: Sheet) -> None:
+    """A chimeric search's further peptides look like any lower rank, except that Sage accepts them."""
+    if sheet.settings.chimeric or not (sheet.find("rank") and sheet.find("spectrum_q")):
+        return
+    accepted = pc.and_(pc.greater(sheet.numbers("rank"), 1), pc.less_equal(sheet.numbers("spectrum_q"), 0.01))
+    if count := pc.sum(accepted).as_py():
+        sheet.source.warn(
+            f"Sage accepts {count:,} hits below the first rank, and gcpsm keeps one hit of each spectrum. "
+            'If the search had "chimera": true, add --chimeric.'
+        )
+
+
 FORMAT = TableFormat(
     "Sage",
     "Sage",
     ("peptide", "proteins", "filename", "scannr", "label|is_decoy", "sage_discriminant_score"),
     fields,
     'Search with "generate_decoys": true, and give the unfiltered results.',
+    precursors=(PrecursorColumns("expmass", "calcmass"),),
 )

@@ -13,7 +13,7 @@ from gcpsm.errors import InputError
 from gcpsm.psms import scores
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.schema import LINE
-from gcpsm.psms.source import Source
+from gcpsm.psms.source import REPEATED_HEADER, Source
 from gcpsm.readers import encodings
 from gcpsm.readers.assembly import Fields, assemble
 from gcpsm.readers.files import Reading
@@ -21,7 +21,7 @@ from gcpsm.readers.recognition import TITLE_LINES, Head
 from gcpsm.readers.tables.delimited import Layout, read_rows
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.settings import Settings
-from gcpsm.support.columns import first_true
+from gcpsm.support.columns import first_true, to_numpy
 
 DELIMITERS = "\t,;"
 
@@ -113,6 +113,7 @@ def read_sheet(sheet: Sheet, table_format: TableFormat) -> pa.Table:
         table_format.no_decoys_hint,
     )
     source.rows = len(sheet) + source.dropped.total()
+    _drop_repeated_headers(sheet, table_format)
     if not len(sheet):
         raise InputError(f"{source.name} has a header but no PSMs.")
     fields = table_format.fields(sheet)
@@ -128,3 +129,20 @@ def read_sheet(sheet: Sheet, table_format: TableFormat) -> pa.Table:
             row, f"the score {name} is missing or NaN ({count:,} such rows). Mend them, or choose another --score."
         )
     return assemble(source, sheet.settings, fields, values, [*sheet.others(), (LINE, pa.array(sheet.lines))])
+
+
+def _drop_repeated_headers(sheet: Sheet, table_format: TableFormat) -> None:
+    """Files that were joined with `cat` each bring theirs."""
+    if not sheet.delimiter or not len(sheet):
+        return
+    first = sheet.columns[0]
+    rows = np.flatnonzero(to_numpy(pc.is_in(first, pa.array([sheet.names[0], f"\ufeff{sheet.names[0]}"]))))
+    for name, column in zip(sheet.names[1:], sheet.columns[1:], strict=True):
+        if len(rows):
+            rows = rows[to_numpy(pc.equal(column.take(rows), name))]
+    if len(rows):
+        is_header = np.zeros(len(sheet), bool)
+        is_header[rows] = True
+        if table_format.extra_header:
+            is_header |= to_numpy(pc.starts_with(first, table_format.extra_header, ignore_case=True))
+        sheet.drop(is_header, REPEATED_HEADER)

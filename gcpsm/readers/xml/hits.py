@@ -15,6 +15,7 @@ from gcpsm.psms.schema import stack
 from gcpsm.psms.source import NO_HIT, OUTSCORED, Score
 from gcpsm.readers.files import Reading
 from gcpsm.readers.xml.stream import BadRecord, Unsure
+from gcpsm.settings import Settings
 from gcpsm.support.columns import Column
 
 _Result = TypeVar("_Result")
@@ -73,8 +74,15 @@ def whole_number(value: Any) -> int | None:
     return parsed
 
 
-def top_hits(hits: Sequence[_Hit], values: Sequence[float], rank_of: Callable[[_Hit], Any], score: Score) -> list[_Hit]:
-    """The hits with the best value. A lower rank may lack the score, as it does after PeptideProphet."""
+def keeps_lower_ranks(settings: Settings) -> bool:
+    """Whether the run has a use for more than each spectrum's best hits. Without them, reading is much faster."""
+    return settings.chimeric
+
+
+def top_hits(
+    hits: Sequence[_Hit], values: Sequence[float], rank_of: Callable[[_Hit], Any], score: Score, lower_too: bool = False
+) -> list[_Hit]:
+    """The hits with the best value, or all that have one. After PeptideProphet, a lower rank has none."""
     if len(values) == 1 and values[0] == values[0]:
         return list(hits)
     known = [value for value in values if value == value]
@@ -84,6 +92,8 @@ def top_hits(hits: Sequence[_Hit], values: Sequence[float], rank_of: Callable[[_
             raise _MissingScore(
                 f"the score {score.name} is missing or NaN. Choose one that every hit has, with --score"
             )
+    if lower_too:
+        return [hit for hit, value in zip(hits, values, strict=True) if value == value]
     best = max(known) if score.higher_is_better else min(known)
     return [hit for hit, value in zip(hits, values, strict=True) if value == best]
 

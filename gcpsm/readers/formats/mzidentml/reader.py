@@ -9,10 +9,10 @@ import pyarrow.compute as pc
 
 from gcpsm.modifications import fixed
 from gcpsm.psms import scores
-from gcpsm.psms.identity import run_names
+from gcpsm.psms.identity import SAME_MZ, run_names
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.schema import stack
-from gcpsm.psms.source import NO_HIT, OUTSCORED, Score
+from gcpsm.psms.source import NO_HIT, OUTSCORED
 from gcpsm.readers.assembly import Fields, assemble
 from gcpsm.readers.files import Reading
 from gcpsm.readers.formats.mzidentml import through_pyteomics
@@ -20,8 +20,9 @@ from gcpsm.readers.formats.mzidentml.protocol import Protocol, protocol_of
 from gcpsm.readers.formats.mzidentml.records import NO_RECORDS, Records, scan
 from gcpsm.readers.formats.mzidentml.references import UNLISTED, bad_spectrum, refuse_reused_ids, resolve
 from gcpsm.readers.recognition import FileFormat, Head, has_root
-from gcpsm.readers.xml.hits import Piece, filled_columns, gather, read_either_way, top_hits
+from gcpsm.readers.xml.hits import Piece, filled_columns, gather, keeps_lower_ranks, read_either_way, top_hits
 from gcpsm.readers.xml.stream import Element, Plan, Unsure, fast_batches, local_name, reference_batches
+from gcpsm.support.arrays import BoolArray, IntArray
 from gcpsm.support.columns import to_numpy
 
 _SECTIONS = {
@@ -95,7 +96,7 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Pie
             if len(meanings) > 1:
                 raise reading.error(f"{name} stands for different scores, which cannot be ranked together.")
         if protocol:
-            kept.setdefault(protocol, []).append(_best_items(records, reading.source.score))
+            kept.setdefault(protocol, []).append(_best_items(records, reading))
     proteins, peptides, evidence = (pa.concat_tables(x).combine_chunks() for x in zip(*sequences, strict=True))
     for kind, table in zip(_SECTIONS["SequenceCollection"], (proteins, peptides, evidence), strict=True):
         refuse_reused_ids(kind, table)
@@ -108,7 +109,8 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Pie
     ]
 
 
-def _best_items(records: Records, score: Score) -> Piece:
+def _best_items(records: Records, reading: Reading) -> Piece:
+    score, lower_too = reading.source.score, keeps_lower_ranks(reading.settings)
     items, sizes, name = records.items, records.sizes, f"score:{score.name}"
     values = to_numpy(items[name]) if name in items.column_names else np.full(len(items), np.nan)
     keep = (np.repeat(sizes, sizes) == 1) & ~np.isnan(values)
@@ -118,11 +120,20 @@ def _best_items(records: Records, score: Score) -> Piece:
             try:
                 if size and not keep[start]:
                     rows = range(start, start + size)
-                    keep[top_hits(rows, listed[start : start + size], ranks.__getitem__, score)] = True
+                    keep[top_hits(rows, listed[start : start + size], ranks.__getitem__, score, lower_too)] = True
             except ValueError as error:
                 raise bad_spectrum(items, start, error) from error
+        keep |= _of_another_precursor(items, sizes, keep) & ~np.isnan(values)
     counts = Counter({OUTSCORED: int(np.count_nonzero(~keep)), NO_HIT: int(np.count_nonzero(sizes == 0))})
     return Piece(items.filter(keep), counts)
+
+
+def _of_another_precursor(items: pa.Table, sizes: IntArray, is_best: BoolArray) -> BoolArray:
+    """Such items go on to the competition, which points them out as it does in any format."""
+    results, observed = np.repeat(np.arange(len(sizes)), sizes), to_numpy(items["precursor_mz"])
+    of_best = np.full(len(sizes), np.nan)
+    of_best[results[is_best]] = observed[is_best]
+    return np.asarray(np.abs(observed - of_best[results]) > SAME_MZ)
 
 
 FORMAT = FileFormat(

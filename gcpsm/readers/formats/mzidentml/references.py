@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from gcpsm.modifications.declared import Search
 from gcpsm.modifications.naming import from_label, name_of_shift, tolerance
 from gcpsm.modifications.notation import Modification
+from gcpsm.psms.proteins import from_headers
 from gcpsm.readers.formats.mzidentml.protocol import Protocol
 from gcpsm.readers.xml.hits import bad_record
 from gcpsm.support.columns import (
@@ -94,7 +95,7 @@ def bad_spectrum(items: pa.Table, row: int, error: Exception) -> Exception:
 
 def _accessions(references: Column, owners: Column, count: int, proteins: pa.Table) -> Column:
     """Each owner's distinct accessions, joined."""
-    first_words = pc.replace_substring_regex(pc.utf8_trim_whitespace(proteins["accession"]), r"(?s) .*", "")
+    first_words = from_headers(pc.utf8_trim_whitespace(proteins["accession"]), "\0")
     names = whole(first_words.take(pc.index_in(references, proteins["id"])).fill_null(UNLISTED))
     codes = to_numpy(names.dictionary_encode().indices)
     rows = np.sort(np.unique(owners.astype(np.int64) << 32 | codes, return_index=True)[1])

@@ -18,6 +18,7 @@ from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 from gcpsm.psms import scores
 from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import first_word
 from gcpsm.psms.source import OUTSCORED, Score
 from gcpsm.readers.assembly import Fields, assemble
 from gcpsm.readers.files import Reading
@@ -31,6 +32,7 @@ from gcpsm.readers.xml.hits import (
     bad_record,
     filled_columns,
     gather,
+    keeps_lower_ranks,
     number,
     read_either_way,
     top_hits,
@@ -42,6 +44,7 @@ from gcpsm.support.hashing import hash_text, mix
 
 _SECTIONS = {"msms_run_summary": ("spectrum_query",)}
 _PROPHETS = ("peptideprophet", "interprophet")
+_MSFRAGGER_WIDE_WINDOWS = ("1", "2", "3")  # Its data_type: DIA, GPF-DIA and DDA+.
 _SCHEMA = pa.schema(
     [
         *((name, pa.string()) for name in ("run", "spectrum", "peptide", "modifications", "fixed", "proteins")),
@@ -58,6 +61,8 @@ class _Run:
     engine: str
     decoy_prefix: str
     search: Search
+    chimeric: bool
+    """Whether a query's lower ranks are further peptides."""
 
 
 class _Parsers(NamedTuple):
@@ -79,6 +84,8 @@ def _read(reading: Reading, _head: Head) -> pa.Table:
     runs, pieces = read_either_way(reading, partial(_read_pieces, reading))
     table, values = gather(reading, pieces)
     source.engine = ", ".join(dict.fromkeys(run.engine for run in runs))
+    if any(run.chimeric for run in runs) and source.dropped[OUTSCORED] and not reading.settings.chimeric:
+        source.warn("this search looked for several peptides in a spectrum, and only the best is kept. Add --chimeric.")
     fields = Fields(
         spectrum=_told_apart(reading, table),
         run=run_names(table["run"]),
@@ -110,9 +117,9 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[_Run], list[Piece]]
         hits = through_pyteomics.pepxml_hits()
         parsers = _Parsers(hits, lambda hit: hit, lambda hit, name: hit.scores.get(name, np.nan), lambda hit: hit.rank)
     _choose_score(reading)
-    plan = Plan(
-        _SECTIONS, context, partial(_convert, parsers, reading.source.score), partial(thin, reading.source.score)
-    )
+    score, lower_too = reading.source.score, keeps_lower_ranks(reading.settings)
+    convert = partial(_convert, parsers, score, lower_too)
+    plan = Plan(_SECTIONS, context, convert) if lower_too else Plan(_SECTIONS, context, convert, partial(thin, score))
     pieces = list((fast_batches if fast else reference_batches)(reading, plan))
     return list(runs.values()), pieces
 
@@ -146,7 +153,7 @@ def _value_in_element(hit: Element, name: str) -> float:
     return np.nan
 
 
-def _convert(parsers: _Parsers, score: Score, run: _Run, queries: list[Element]) -> Piece:
+def _convert(parsers: _Parsers, score: Score, lower_too: bool, run: _Run, queries: list[Element]) -> Piece:
     batch = HitRows()
     for query in queries:
         if not query.tag.endswith("spectrum_query"):
@@ -154,7 +161,8 @@ def _convert(parsers: _Parsers, score: Score, run: _Run, queries: list[Element])
             continue
         try:
             hits = parsers.hits(query)
-            best = hits and top_hits(hits, [parsers.value(hit, score.name) for hit in hits], parsers.rank, score)
+            values = [parsers.value(hit, score.name) for hit in hits]
+            best = hits and top_hits(hits, values, parsers.rank, score, lower_too)
             batch.count(len(hits), len(best))
             title, get = query.attrib["spectrum"], query.get
             for place, hit in enumerate(map(parsers.whole, best)):
@@ -162,7 +170,7 @@ def _convert(parsers: _Parsers, score: Score, run: _Run, queries: list[Element])
                 batch.scores.append(hit.scores)
                 batch.rows.append((
                     run.name or _run_in_title(title), title, hit.peptide, modifications, run.search.fixed,
-                    ";".join([protein.partition(" ")[0] for protein in hit.proteins]),
+                    ";".join([first_word(protein) for protein in hit.proteins]),
                     whole_number(get("assumed_charge")), whole_number(get("start_scan")), whole_number(get("index")),
                     hit.rank, hit.mass_shift, number(get("precursor_neutral_mass")), number(get("retention_time_sec")),
                     not place,
@@ -193,7 +201,7 @@ def _less(mass: float, base: float) -> tuple[float, float]:
 
 
 def _run_of(summary: Element) -> _Run:
-    declared, engines, prefix = [], [], ""
+    declared, engines, prefix, chimeric = [], [], "", False
     for search in summary.iterfind("{*}search_summary"):
         version = search.get("search_engine_version", "")
         engines.append("MSFragger" if "msfragger" in version.lower() else search.get("search_engine") or "unknown")
@@ -202,8 +210,10 @@ def _run_of(summary: Element) -> _Run:
                 declared += _declared(item)
             elif local_name(item) == "parameter" and item.get("name") in ("decoy_prefix", "decoy-prefix"):
                 prefix = item.get("value", "").strip()
+            elif local_name(item) == "parameter" and item.get("name") == "data_type":
+                chimeric = item.get("value", "").strip() in _MSFRAGGER_WIDE_WINDOWS
     name = summary.get("base_name", "")
-    return _Run("" if name == "NA" else name, ", ".join(engines) or "unknown", prefix, Search(declared))
+    return _Run("" if name == "NA" else name, ", ".join(engines) or "unknown", prefix, Search(declared), chimeric)
 
 
 def _declared(item: Element) -> list[Declared]:

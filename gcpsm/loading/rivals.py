@@ -1,0 +1,75 @@
+"""Signs that the rows which compete for one spectrum are in truth of two spectra, or of two precursors."""
+
+import numpy as np
+import pyarrow as pa
+
+from gcpsm.errors import shorten
+from gcpsm.psms.identity import SAME_MZ, folded, run_columns
+from gcpsm.psms.schema import numbers_in
+from gcpsm.psms.source import REPEATED_HEADER, Source
+from gcpsm.readers.precursors import precursor_mz
+from gcpsm.support.arrays import BoolArray, HashArray
+from gcpsm.support.hashing import hash_text
+
+_OF_THE_SAMPLE = ("fraction", "sample", "samplename", "experiment", "replicate", "dataset", "collection")
+_OF_THE_TIME = ("rt", "rettime", "retentiontime", "retentiontimesec", "retention", "rtmin", "rtinseconds")
+_OF_THE_PRECURSOR = ("precursormz", "precursormass", "expmass", "expmz", "observedmz", "observedmass")
+_MOST_COMPARED = 200_000
+_FEWEST_TO_JUDGE = 20
+
+
+def check_rivals(source: Source, table: pa.Table, keys: HashArray, won: BoolArray, two_halves: bool) -> None:
+    """Warn where a dropped row differs from its spectrum's winner in what belongs to the spectrum."""
+    losers = np.flatnonzero(~won)
+    if len(losers) > _MOST_COMPARED:  # By key, so that the row order plays no part.
+        losers = losers[keys[losers] % np.uint64(len(losers) // _MOST_COMPARED + 1) == 0]
+    winners = np.flatnonzero(won)
+    winners = winners[np.argsort(keys[winners])]
+    lost, best = table.take(losers), table.take(winners[np.searchsorted(keys[winners], keys[losers])])
+
+    def report(differs: BoolArray, what: str, remedy: str) -> None:
+        if differs.any():
+            example = min(lost["spectrum"].filter(differs).to_pylist())
+            count = round(np.count_nonzero(differs) * np.count_nonzero(~won) / len(losers))
+            source.warn(
+                f"{count:,} hits were outscored by a hit with another {what}, as in {shorten(example)}. {remedy}"
+            )
+
+    # The two halves of a separate search are two files, whatever the spectrum.
+    same_half = hash_text(lost["is_decoy"]) == hash_text(best["is_decoy"])
+    for name in [*run_columns(table.column_names), *_named(table, _OF_THE_SAMPLE)]:
+        differs = (hash_text(lost[name]) != hash_text(best[name])) & same_half
+        report(differs, name, "If these are different runs, give them a column named run, or separate files.")
+    for name in _named(table, _OF_THE_TIME):
+        differs = np.abs(numbers_in(lost, name) - numbers_in(best, name)) > 0.01
+        report(differs, name, "They look like different spectra. Name their runs, or give them as separate files.")
+    report(
+        _other_precursor(lost, best),
+        "precursor",
+        "If these are co-fragmented peptides, add --chimeric. If they are of different runs, name the runs.",
+    )
+    if source.dropped[REPEATED_HEADER] and not source.names_runs and not two_halves:
+        report(same_half, "place in the file", "If the joined files are different runs, give them separately.")
+
+
+def check_chimeric(source: Source, spectra: HashArray) -> None:
+    """Runners-up resemble the best hit, and so are too often targets. They must not pass for further peptides."""
+    _, counts = np.unique(spectra, return_counts=True)
+    if len(counts) >= _FEWEST_TO_JUDGE and np.mean(counts > 1) > 0.9:
+        source.warn(
+            "nearly every spectrum has several peptides, as when an engine lists its runners-up. "
+            "If so, leave out --chimeric: those hits are too often targets, and the FDR would be too low."
+        )
+
+
+def _named(table: pa.Table, spellings: tuple[str, ...]) -> list[str]:
+    return [name for name in table.column_names if folded(name) in spellings]
+
+
+def _other_precursor(lost: pa.Table, best: pa.Table) -> BoolArray:
+    """One m/z read at two charges is still one precursor."""
+    differs = np.abs(precursor_mz(lost).observed - precursor_mz(best).observed) > SAME_MZ
+    same_charge = hash_text(lost["charge"]) == hash_text(best["charge"])
+    for name in _named(lost, _OF_THE_PRECURSOR):
+        differs |= same_charge & (np.abs(numbers_in(lost, name) - numbers_in(best, name)) > 4 * SAME_MZ)
+    return np.asarray(differs)

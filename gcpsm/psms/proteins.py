@@ -1,0 +1,92 @@
+"""Protein lists. The PSM table holds accessions with semicolons between them, and engines often give FASTA headers.
+
+A header's description can hold any separator, as Ensembl's `[Source:HGNC Symbol;Acc:HGNC:1]` does. Read as a second
+protein, that text has no decoy tag, and would turn a decoy into a target.
+"""
+
+import ast
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from gcpsm.psms.tags import without_tag
+from gcpsm.support.columns import Column, as_text, distinct, from_codes, map_distinct, pieces, string_buffers
+
+_UNIPROT = re.compile(r"(?:^|_)(?:sp|tr)\|\w+(?:-\d+)?\|")
+_BARE_LIST = re.compile(r"\S+(?:[;,] \S+)*")
+_BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
+
+
+def from_headers(headers: Column, separator: str) -> Column:
+    """From headers with a separator that no description holds, such as a tab."""
+    text = as_text(headers)
+    if not _holds_any(text, b" [("):
+        return pc.ascii_trim(pc.replace_substring(text, separator, ";"), ";")
+    return as_text(map_distinct(lambda cell: _joined([first_word(x) for x in cell.split(separator)]), text))
+
+
+def from_doubtful_lists(lists: Column, separators: str = ";") -> Column:
+    """From accessions or headers, where a separator may also stand inside a description.
+
+    After a description, a separator starts a protein only if what follows looks like the accessions that lead the
+    column's cells. In doubt a protein is left out, which can make a target a decoy but never the reverse.
+    """
+    text = as_text(lists)
+    if not _holds_any(text, b" [(" + separators.replace(";", "").encode()):
+        return text
+    codes, cells = distinct(text)
+    split = re.compile(f"[{re.escape(separators)}] ?").split
+    shapes = {_shape(split(first_word(cell))[0]) for cell in cells}
+
+    def accessions(cell: str) -> str:
+        if _BARE_LIST.fullmatch(cell):
+            return _joined(split(_shielded(cell, separators)))
+        leading, _, described = cell.partition(" ")
+        further = [first_word(item) for item in described.split(";")[1:]]
+        likely = [word for word in further if _shape(word) in shapes or _UNIPROT.search(word)]
+        return _joined([*split(_shielded(leading, separators)), *likely])
+
+    return as_text(from_codes(codes, [accessions(cell.strip()) for cell in cells]))
+
+
+def from_python_lists(lists: Column) -> Column:
+    """From `['P1 kinase', 'P2']`, as Python tools write a list of headers. Other cells are taken as plain lists."""
+
+    def accessions(cell: str) -> str:
+        if not cell.startswith("["):
+            return cell
+        try:
+            headers = [str(header) for header in ast.literal_eval(cell)]
+        except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+            headers = re.split(r"['\"], ['\"]", cell.strip("[]'\""))
+        return _joined([first_word(header) for header in headers])
+
+    return from_doubtful_lists(map_distinct(accessions, lists))
+
+
+def first_word(header: str) -> str:
+    """A header's accession. Some tools join the description on with dashes, so a bracket may still hold a semicolon."""
+    word = header.strip().partition(" ")[0]
+    return _shielded(word, ";") if ";" in word else word
+
+
+def _shielded(text: str, separators: str) -> str:
+    """`text` with the separators inside its brackets made harmless."""
+    harmless = str.maketrans(dict.fromkeys(separators, "_"))
+    return _BRACKETED.sub(lambda found: found[0].translate(harmless), text)
+
+
+def _shape(accession: str) -> tuple[str, str]:
+    """How it starts, and its punctuation: ENSP and "." for rev_ENSP00000123.4."""
+    bare = without_tag(accession)
+    return re.split(r"[\d|]", bare)[0], re.sub(r"[A-Za-z0-9]", "", bare)
+
+
+def _joined(accessions: list[str]) -> str:
+    return ";".join(filter(None, accessions))
+
+
+def _holds_any(text: Column, letters: bytes) -> bool:
+    spans = (data[offsets[0] : offsets[-1]] for offsets, data in map(string_buffers, pieces(text)))
+    return any(np.any(data == letter) for data in spans for letter in letters)

@@ -1,0 +1,136 @@
+"""Which rows are one spectrum. These tables have no agreed columns for it, and engines pack it into the id."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.errors import some_of
+from gcpsm.psms.identity import run_columns, run_names, runs_of_both_halves, scan_titles
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.support.arrays import BoolArray
+from gcpsm.support.columns import Column, as_text, distinct, map_distinct, repeated, to_numpy
+from gcpsm.support.hashing import hash_text, mix
+from gcpsm.support.paths import stem
+
+_CHARGE_AND_RANK = r"(?P<charge>\d{1,2})_(?P<rank>-?\d{1,4})$"
+# The first that fits every id is used.
+_IDS = {
+    "dotted": r"^(?P<run>.*)\.\d+\.0*(?P<scan>\d+)\.(?P<charge>\d{1,2})(?:_(?P<rank>\d{1,4}))?$",  # MSFragger
+    "item": rf"^(?P<run>.*)_SII_\d+_\d+_0*(?P<scan>\d+)_{_CHARGE_AND_RANK}",  # msgf2pin
+    "underscored": rf"^(?P<run>.*)_0*(?P<scan>\d+)_{_CHARGE_AND_RANK}",  # Comet, Crux, sqt2pin
+    "numbered": r"^(?P<run>.*[^\d_.:=-].*)[_.:-]0*(?P<scan>\d+)$",  # merged by a user's script
+}
+
+
+class Spectra(NamedTuple):
+    titles: Column
+    runs: Column
+    charges: Column
+
+
+def identify(sheet: Sheet, ids: Column, is_decoy: BoolArray | None) -> Spectra:
+    """The same spectra, with the same names, from a PIN and from what a rescorer made of it."""
+    scans = sheet.filled("ScanNr", "scan") if sheet.find("ScanNr", "scan") else None
+    style, parts = _parse(ids, scans)
+    runs = _runs(sheet, parts.get("run"), is_decoy)
+    charges = _charges(sheet, parts.get("charge"))
+    if scans is None and not parts:
+        return Spectra(ids, runs, charges)
+    # Crux numbers its files, and the numbers mean nothing outside this one.
+    numbered = runs is not None and all(run.isdecimal() for run in distinct(runs)[1])
+    if numbered:
+        owner = re.sub(r"[._-](target|decoy)s?\b", "", stem(sheet.source.name))
+        runs = None if len(distinct(runs)[1]) == 1 else map_distinct(lambda run: f"{owner}:{run}", runs)
+    scans = parts["scan"] if scans is None else scans
+    titles = scans if charges is None else scan_titles(None if numbered else runs, scans, charges)
+    if style == "dotted" and not sheet.settings.chimeric:
+        titles = _with_their_first_rank(titles, parts)
+    runs_unknown = runs is None and not numbered
+    if (runs_unknown or not parts) and sheet.find("ExpMass", "exp_mass"):
+        titles = _split_by_mass(titles, sheet.numbers("ExpMass", "exp_mass"))
+    elif runs_unknown and ids is not None and (not parts or len(distinct(parts["run"])[1]) > 2):
+        _warn_of_repeated_scans(sheet, titles, ids)
+    if (
+        style == "numbered"
+        and runs is not None
+        and not run_columns(sheet.names)
+        and len(names := distinct(runs)[1]) > 1
+    ):
+        sheet.source.warn(
+            f"its ids are read as a run and a scan, which gives the runs {some_of(sorted(names), 4)}. "
+            "If those are not runs, name the true ones in a column FileName."
+        )
+    return Spectra(titles, runs, charges)
+
+
+def _parse(ids: Column, scans: Column) -> tuple[str, dict[str, Column]]:
+    """The ids' style and their parts, or no parts if no style fits them all and agrees with the scan numbers."""
+    for style, pattern in _IDS.items() if ids is not None else ():
+        if (style == "numbered" and scans is None) or pc.extract_regex(ids[:1], pattern).null_count:
+            continue
+        found = pc.extract_regex(ids, pattern)
+        parts = {item.name: pc.struct_field(found, item.name) for item in found.type}
+        if not found.null_count and (scans is None or pc.all(pc.equal(parts["scan"], scans)).as_py()):
+            return style, parts
+    return "", {}
+
+
+def _runs(sheet: Sheet, in_ids: Column, is_decoy: BoolArray | None) -> Column:
+    if columns := run_columns(sheet.names):
+        files = map_distinct(lambda name: re.sub(r"\.(target|decoy)\b", "", name), sheet.text(columns[0]))
+        return runs_of_both_halves(run_names(files), is_decoy)
+    if in_ids is None:
+        return None
+    # Crux writes the label before its file's number.
+    return runs_of_both_halves(map_distinct(lambda run: re.sub(r"^(target|decoy)_", "", run), in_ids), is_decoy)
+
+
+def _charges(sheet: Sheet, in_ids: Column) -> Column:
+    """From a column of flags for each charge, or from one column. The id fills in what those leave open."""
+    flags = {int(x[1]): name for name in sheet.names if (x := re.fullmatch(r"(?i)(?:charge_?|z=)(\d\d?)", name))}
+    from_ids = None if in_ids is None else in_ids.cast(pa.int32())
+    if not flags:
+        return sheet.charges("Charge") if sheet.find("Charge") else from_ids
+    charges = np.zeros(len(sheet), np.int32)
+    for charge, name in flags.items():
+        charges[to_numpy(sheet.numbers(name)) == 1] = charge
+    if sheet.find("z=other"):  # Sage's, which holds the charge itself.
+        charges = np.where(charges, charges, np.nan_to_num(to_numpy(sheet.numbers("z=other"))).astype(np.int32))
+    if from_ids is not None:
+        charges = np.where(charges, charges, to_numpy(from_ids))
+    return pa.array(charges, pa.int32(), mask=np.asarray(charges == 0))
+
+
+def _with_their_first_rank(titles: Column, parts: dict[str, Column]) -> Column:
+    """MSFragger's DDA+ ranks a scan's peptides across charges. They all compete with its first rank."""
+    is_first = to_numpy(pc.is_in(parts["rank"], pa.array(["", "1"])))
+    if is_first.all() or not is_first.any():
+        return titles
+    scans = mix(hash_text(parts["run"]), hash_text(parts["scan"]))
+    queries = mix(scans, hash_text(parts["charge"]))
+    strays = np.flatnonzero(~np.isin(queries, queries[is_first]) & np.isin(scans, scans[is_first]))
+    firsts = np.flatnonzero(is_first)
+    firsts = firsts[np.lexsort((queries[firsts], scans[firsts]))]
+    rows = np.arange(len(scans))
+    rows[strays] = firsts[np.searchsorted(scans[firsts], scans[strays])]
+    return titles.take(rows)
+
+
+def _split_by_mass(titles: Column, masses: Column) -> Column:
+    """Percolator's spectrum is a scan and a precursor mass. The mass is spelled out only if it tells any apart."""
+    keys = hash_text(titles)
+    if len(repeated(keys)) == len(repeated(mix(keys, to_numpy(masses).view(np.uint64)))):
+        return titles
+    return pc.binary_join_element_wise(titles, " mass=", as_text(masses), "")
+
+
+def _warn_of_repeated_scans(sheet: Sheet, titles: Column, ids: Column) -> None:
+    keys = hash_text(titles)
+    if count := len(repeated(keys)) - len(repeated(mix(keys, hash_text(ids)))):
+        sheet.source.warn(
+            f"{count:,} rows have the scan number of a row with another id, and compete with it. That is right for "
+            "the ranks of one spectrum. If the table merges runs, name them in a column FileName."
+        )

@@ -1,0 +1,117 @@
+"""The columns of a PIN, and of the PSM tables that Percolator and mokapot write."""
+
+from dataclasses import replace
+
+import pyarrow.compute as pc
+
+from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import from_headers
+from gcpsm.psms.source import Score
+from gcpsm.readers.assembly import Fields
+from gcpsm.readers.formats.percolator.spectra import identify
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.tabular import TableFormat
+from gcpsm.support.arrays import BoolArray
+from gcpsm.support.columns import Column, first_true
+
+_SPILL = "\x1e"  # Joins the further proteins of a row, since a description can hold any printable sign.
+_IDS = ("SpecId", "PSMId")
+_PROTEINS = ("Proteins", "proteinIds", "proteinId1", "proteinId", "Protein")
+
+
+def _pin_fields(sheet: Sheet) -> Fields:
+    """Percolator goes by the places of the id and the label, not by their names."""
+    is_decoy = sheet.decoy_flags(sheet.find("Label") or sheet.names[1])
+    return _fields(sheet, sheet.text(sheet.find(*_IDS) or sheet.names[0]), is_decoy)
+
+
+def _output_fields(sheet: Sheet) -> Fields:
+    sheet.scores[sheet.need("score")] = Score("score", True, "percolator:score", trained=True)
+    sheet.source.competed = True
+    return _fields(sheet, sheet.filled("PSMId"), sheet.decoy_flags("Label") if sheet.find("Label") else None)
+
+
+def _mokapot_fields(sheet: Sheet) -> Fields:
+    sheet.source.competed = True
+    return _fields(sheet, sheet.optional(*_IDS), sheet.decoy_flags("Label", true_means_decoy=False))
+
+
+def _fields(sheet: Sheet, ids: Column, is_decoy: BoolArray | None) -> Fields:
+    proteins = _proteins(sheet)
+    spectra = identify(sheet, ids, is_decoy)
+    peptide, modifications = _peptides(sheet)
+    return Fields(
+        spectrum=spectra.titles,
+        run=spectra.runs,
+        charge=spectra.charges,
+        peptide=peptide,
+        modifications=modifications,
+        proteins=proteins,
+        is_decoy=is_decoy,
+        mass_shift=sheet.difference("ExpMass", "CalcMass"),
+    )
+
+
+def _peptides(sheet: Sheet) -> tuple[Column, Column]:
+    """MSFragger can put the charge after the last residue."""
+    text = sheet.filled("Peptide", consume=True)
+    return sheet.peptides(pc.replace_substring_regex(text, r"([A-Z\]])\d{1,2}(\.[A-Z*-])$", r"\1\2"))
+
+
+def _proteins(sheet: Sheet) -> Column:
+    """Each protein has a cell of its own. mokapot quotes them as one, with the tabs inside."""
+    if (name := sheet.find(*_PROTEINS)) is None:
+        return None
+    cells = sheet.text(name, consume=True)
+    place = sheet.names.index(name)
+    if place < len(sheet.names) - 1 and sheet.delimiter:
+        cells = _with_the_cells_that_it_pushed_aside(sheet, place)
+    return from_headers(pc.replace_substring(cells, "\t", _SPILL), _SPILL)
+
+
+def _with_the_cells_that_it_pushed_aside(sheet: Sheet, place: int) -> Column:
+    """Where columns such as rt follow the proteins, they are a row's last cells, however many proteins it has."""
+    following = sheet.names[place + 1 :]
+    if all(name.lower().startswith("proteinid") for name in following):
+        return pc.binary_join_element_wise(*(sheet.text(x, consume=True) for x in sheet.names[place:]), _SPILL)
+    if first_true(pc.match_substring(sheet.columns[-1], _SPILL)) is None:
+        return sheet.columns[place]
+    rest = pc.binary_join_element_wise(*sheet.columns[place:], _SPILL)
+    parts = pc.split_pattern(rest, _SPILL, max_splits=len(following), reverse=True)
+    sheet.columns[place + 1 :] = [pc.list_element(parts, number + 1) for number in range(len(following))]
+    return pc.list_element(parts, 0)
+
+
+_PIN = TableFormat(
+    "Percolator PIN",
+    "unknown",
+    ("specid|psmid", "label", "peptide"),
+    _pin_fields,
+    "No hit with Label -1 wins a spectrum. Search with decoys, or give the decoy search with --decoys.",
+    spill=_SPILL,
+    precursors=(PrecursorColumns("ExpMass", "CalcMass", "MH+"),),
+    extra_header="defaultdirection",  # The features' directions.
+)
+_OUTPUT = TableFormat(
+    "Percolator output",
+    "Percolator",
+    ("psmid", "score", "q-value", "peptide", "proteinids"),
+    _output_fields,
+    "Percolator writes decoys to their own file (--decoy-results-psms). Give it with --decoys.",
+    spill=_SPILL,
+)
+_MOKAPOT = TableFormat(
+    "mokapot output",
+    "mokapot",
+    ("mokapot score", "label", "peptide", "specid|psmid|scannr|scan"),
+    _mokapot_fields,
+    "mokapot writes decoys to their own file (--keep_decoys). Give it with --decoys.",
+    spill=_SPILL,
+    precursors=(PrecursorColumns("exp_mass", "calc_mass"),),
+)
+FORMATS = (
+    _OUTPUT,
+    _MOKAPOT,
+    _PIN,
+    replace(_PIN, signature=("scannr", "peptide", "label|" + "|".join(_PROTEINS).lower())),
+)
