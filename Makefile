@@ -2,15 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 SIZE ?= 95927
 BIN := $(abspath $(VENV))/bin
+LOWEST_TESTS := tests/readers/test_xml.py tests/readers/test_tables.py tests/modifications tests/cli/test_filter.py \
+	tests/writers/test_outputs.py tests/test_api.py tests/test_dependencies.py
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint bench reproduce-search testdata
+.PHONY: demo test test-lowest lint bench reproduce-search testdata
 
 demo: $(VENV)/.runtime
 	"$(BIN)/gcpsm" filter testdata/example.spectra --group-by modification --fdr 0.01 -o build/demo/example
 
 test: $(VENV)/.test
 	"$(BIN)/pytest" -q -n auto
+
+# The tests that lean hardest on the libraries, with the oldest versions that pyproject.toml allows.
+test-lowest: .venv-lowest/.ready
+	.venv-lowest/bin/python -m pytest -q -p no:cacheprovider $(LOWEST_TESTS)
 
 lint: $(VENV)/.lint
 	"$(BIN)/ruff" check .
@@ -35,6 +41,13 @@ $(VENV)/.runtime: pyproject.toml
 # One stamp for each extra of pyproject.toml.
 $(VENV)/.test $(VENV)/.lint $(VENV)/.integration: $(VENV)/.%: $(VENV)/.runtime
 	"$(BIN)/python" -m pip install -q -e ".[$*]"
+	touch "$@"
+
+.venv-lowest/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python -m pip install -q uv
+	.venv-lowest/bin/uv pip install -q --python .venv-lowest --resolution lowest-direct -e .
+	.venv-lowest/bin/uv pip install -q --python .venv-lowest hypothesis pytest
 	touch "$@"
 
 .venv-rivals/.ready:

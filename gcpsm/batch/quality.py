@@ -8,6 +8,7 @@ from statistics import median
 from typing import Any
 
 from gcpsm.batch.running import Done
+from gcpsm.support.paths import as_unicode
 
 _FEWEST_FOR_OUTLIERS = 4
 _OUTLIER_Z = 3.5
@@ -59,15 +60,15 @@ def judge(finished: Sequence[Done], rules: dict[str, Any]) -> Plate:
             "qc": "" if done.error else "fail" if broken else "pass",
             "outlier": bool(outliers.get(name)),
             "warnings": None if done.error else len(figures["warnings"]),
-            "note": done.error or "; ".join([*broken, *outliers.get(name, [])]),
-            "input": ";".join(done.sample.paths),
+            "note": as_unicode(done.error) or "; ".join([*broken, *outliers.get(name, [])]),
+            "input": as_unicode(";".join(done.sample.paths)),
             "output": "" if done.error else done.sample.file_name,
             **{f"share:{group}": None if done.error else shares[name].get(group, 0.0) for group in groups},
         })  # fmt: skip
     promises = Counter(figures["guarantee"] for figures in good.values())
     guarantee = f"Each sample was filtered on its own. {max(promises, key=len)}" if promises else ""
     problems = [
-        f"{done.sample.name}: {text}"
+        f"{done.sample.name}: {as_unicode(text)}"
         for done in finished
         for text in ([done.error] if done.error else done.figures["warnings"])
     ]

@@ -2,12 +2,11 @@
 
 import hashlib
 import json
-import multiprocessing
-import signal
 from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +14,15 @@ import numpy as np
 
 from gcpsm import pipeline
 from gcpsm.batch.samples import Sample
+from gcpsm.batch.workers import stoppable, worker_pool
 from gcpsm.decision.outcome import Outcome
 from gcpsm.errors import GcpsmError, UnknownFormat
 from gcpsm.grouping.groups import categories
 from gcpsm.grouping.kinds import categorise, extract
 from gcpsm.loading.traits import Categories, join_traits
 from gcpsm.settings import Settings, for_group
+from gcpsm.support.capacity import within_capacity
+from gcpsm.support.paths import as_unicode, system_path
 from gcpsm.version import __version__
 from gcpsm.writers import filtered
 from gcpsm.writers.json_text import to_json
@@ -46,57 +48,34 @@ def run_all(samples: Sequence[Sample], settings: Settings, folder: Path) -> Iter
     if workers == 1:
         yield from (run_one(sample, each, folder, inputs) for sample in samples)
         return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _leave_signals_to_the_parent)
-    try:
-        futures = [pool.submit(_run_in_worker, sample, each, folder, inputs) for sample in samples]
+    with worker_pool(workers) as pool:
+        futures = [pool.submit(stoppable, partial(run_one, sample, each, folder, inputs)) for sample in samples]
         for sample, future in zip(samples, futures, strict=True):
             try:
                 yield future.result()
             except BrokenExecutor:
                 yield Done(sample, error="a worker was killed, perhaps for lack of memory. Rerun with fewer --threads.")
-    except BaseException:
-        for child in multiprocessing.active_children():
-            child.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _leave_signals_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-def _run_in_worker(sample: Sample, settings: Settings, folder: Path, inputs: Sequence[str]) -> Done:
-    """Being terminated unwinds the work first, so that its partial files are removed."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        return run_one(sample, settings, folder, inputs)
-    except KeyboardInterrupt:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        signal.raise_signal(signal.SIGTERM)
-        raise
-    finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def run_one(sample: Sample, settings: Settings, folder: Path, inputs: Sequence[str]) -> Done:
     """`inputs` are those of the whole batch, none of which may be replaced."""
-    prefix = str(folder / sample.file_name)
+    prefix = str(folder / system_path(sample.file_name))
     settings = replace(settings, output=prefix, decoys=sample.decoys, qc={})
     fingerprint = _fingerprint(sample, settings)
     with suppress(OSError, ValueError, KeyError, TypeError):
-        record = json.loads(Path(prefix + _RECORD).read_text())
+        record = json.loads(Path(prefix + _RECORD).read_text(encoding="utf-8"))
         if record["fingerprint"] == fingerprint and all(
-            (folder / name).stat().st_size == size for name, size in record["outputs"].items()
+            (folder / system_path(name)).stat().st_size == size for name, size in record["outputs"].items()
         ):
             return Done(sample, record["figures"], unchanged=True)
     try:
         with suppress(OSError):
             Path(prefix + _RECORD).unlink()
-        # A sample may well lack a group that the batch's settings name.
-        outcome = pipeline.run(list(sample.paths), settings, strict_names=False)
-        outputs = {path.name: path.stat().st_size for path in filtered.write(outcome, inputs)}
-        figures = _figures(outcome)
+        with within_capacity(sample.paths[0]):
+            # A sample may well lack a group that the batch's settings name.
+            outcome = pipeline.run(list(sample.paths), settings, strict_names=False)
+            outputs = {as_unicode(path.name): path.stat().st_size for path in filtered.write(outcome, inputs)}
+            figures = _figures(outcome)
         with Staging(prefix, inputs) as staging:
             staging.write_text(_RECORD, to_json({"fingerprint": fingerprint, "outputs": outputs, "figures": figures}))
     except GcpsmError as error:

@@ -1,19 +1,21 @@
 """Finding a batch's samples in files, folders and sample sheets."""
 
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gcpsm.errors import InputError
-from gcpsm.readers import open_table
+from gcpsm.readers import encodings, open_table
 from gcpsm.settings import Settings
-from gcpsm.support.paths import distinct_labels
+from gcpsm.support.paths import distinct_labels, safe_file_name, system_path
 
 _RESULT = re.compile(r"(?i)\.(spectra|pepxml|xml|mzid|mztab|pin|pout|tsv|csv|txt|tab|parquet)(\.gz)?$")
 _OWN_OUTPUT = re.compile(r"\.(psms|all|groups|samples|compare|compare-groups|native)\.\w+$")
 _LARGEST_SHEET = 2**22
+_Warn = Callable[[list[str]], None]
 
 
 @dataclass(frozen=True)
@@ -27,16 +29,16 @@ class Sample:
     """The name, made safe and distinct on any file system."""
 
 
-def find(arguments: Sequence[str], settings: Settings, output_folder: Path) -> list[Sample]:
+def find(arguments: Sequence[str], settings: Settings, output_folder: Path, warn: _Warn) -> list[Sample]:
     named: list[Sample] = []
     files: dict[Path, tuple[Path, bool]] = {}
     for path in map(Path, arguments):
         if path.is_dir():
             for found in filter(lambda item: _is_candidate(item, path, output_folder), sorted(path.rglob("*"))):
                 vague = found.suffix.lower() in (".txt", ".xml") and "pep" not in found.name.lower()
-                if _from_sheet(found, settings) is None:
+                if _from_sheet(found, settings, lambda _: None) is None:
                     files.setdefault(found.resolve(), (found, vague))
-        elif (listed := _from_sheet(path, settings)) is not None:
+        elif (listed := _from_sheet(path, settings, warn)) is not None:
             named += listed
         else:
             files[path.resolve()] = (path, False)
@@ -56,7 +58,7 @@ def _is_candidate(path: Path, folder: Path, output_folder: Path) -> bool:
     return bool(_RESULT.search(path.name)) and not (hidden or ours or path.is_dir())
 
 
-def _from_sheet(path: Path, settings: Settings) -> list[Sample] | None:
+def _from_sheet(path: Path, settings: Settings, warn: _Warn) -> list[Sample] | None:
     """The samples of a table with the columns sample and path, or None for any other file."""
     sheet = None
     if path.is_file() and path.stat().st_size < _LARGEST_SHEET:
@@ -65,20 +67,30 @@ def _from_sheet(path: Path, settings: Settings) -> list[Sample] | None:
             sheet = open_table(path, settings, ("sample|sample_id|sample_name", "path|file|input"))
     if sheet is None or sheet.find("spectrum", "score"):
         return None
+    if sheet.source.encoding in encodings.GUESSED:
+        warn([f"{path}: {encodings.GUESS_WARNING.format(sheet.source.encoding)}"])
     names, paths = sheet.filled("sample", "sample_id", "sample_name"), sheet.filled("path", "file", "input")
     decoys = sheet.text("decoys").to_pylist() if sheet.find("decoys") else [""] * len(sheet)
     samples: dict[str, Sample] = {}
     for name, target, decoy in zip(names.to_pylist(), paths.to_pylist(), decoys, strict=True):
         known = samples.get(name := name.strip(), Sample(name, ()))
-        more = (str(path.parent / decoy.strip()),) if decoy.strip() else ()
-        samples[name] = Sample(name, (*known.paths, str(path.parent / target.strip())), known.decoys + more)
+        more = (_listed_path(path.parent, decoy),) if decoy.strip() else ()
+        samples[name] = Sample(name, (*known.paths, _listed_path(path.parent, target)), known.decoys + more)
     return list(samples.values())
+
+
+def _listed_path(folder: Path, cell: str) -> str:
+    """A sheet made on Windows has backslashes, which elsewhere could also be part of a name."""
+    as_written = folder / system_path(cell.strip())
+    if os.path.lexists(as_written):
+        return str(as_written)
+    return str(folder / system_path(cell.strip().replace("\\", "/")))
 
 
 def _with_file_names(samples: list[Sample]) -> list[Sample]:
     taken_names, taken_files, result = set(), set(), []
     for sample in samples:
-        name, safe, number = sample.name, re.sub(r"^\W|[^\w.+-]", "_", sample.name)[:60], 1
+        name, safe, number = sample.name, safe_file_name(sample.name), 1
         file_name = safe
         while file_name.lower() in taken_files or name in taken_names:
             number += 1

@@ -5,13 +5,17 @@ A command's module is imported only when it runs, so `gcpsm --help` costs little
 
 import os
 import signal
-import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 import click
 
+from gcpsm.cli.spelling import spell_what_streams_lack
 from gcpsm.errors import GcpsmError, UsageError
+from gcpsm.support.capacity import within_capacity
+from gcpsm.support.paths import as_unicode
+from gcpsm.support.signals import stops_handled_by
 from gcpsm.version import __version__
 
 COMMANDS = {
@@ -40,27 +44,26 @@ class _Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
-        # A scheduler's SIGTERM then unwinds like Ctrl-C, and partial outputs are removed.
-        before = signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
-            return super().invoke(ctx)
+            # A scheduler's SIGTERM or a closed terminal then unwinds like Ctrl-C, and partial outputs are removed.
+            with stops_handled_by(signal.default_int_handler), within_capacity():
+                return super().invoke(ctx)
         except GcpsmError as error:
             _stop(str(error), 2 if isinstance(error, UsageError) else 1)
         except KeyboardInterrupt:
             _stop("interrupted. No partial output is left, and earlier outputs are intact.", 130)
         except MemoryError:
             _stop("out of memory. Split the input, and run gcpsm convert on each part first.", 1)
-        finally:
-            signal.signal(signal.SIGTERM, before)
 
 
 def printable(text: str) -> str:
     """Text from a file must not steer the terminal."""
-    return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
+    return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in as_unicode(text))
 
 
 def _stop(message: str, status: int) -> None:
-    click.echo(f"Error: {printable(message)}", err=True)
+    with suppress(OSError):  # The terminal may be gone.
+        click.echo(f"Error: {printable(message)}", err=True)
     raise click.exceptions.Exit(status)
 
 
@@ -79,6 +82,4 @@ def main() -> None:
     """
     # gcpsm does no large matrix algebra, and BLAS threads only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    spell_what_streams_lack()

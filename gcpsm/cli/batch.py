@@ -44,7 +44,7 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
     prefix = prefix_for(settings, "batch")
     check_writable(prefix)
     folder = Path(f"{prefix}_samples")
-    found, finished = samples.find(inputs, settings, folder), []
+    found, finished = samples.find(inputs, settings, folder, terminal.warn), []
     for number, done in enumerate(running.run_all(found, settings, folder), 1):
         if done.not_a_result:
             terminal.warn([f"{done.sample.paths[0]} is not a search result, and is left out."])

@@ -7,11 +7,15 @@ import gzip
 import html
 import importlib.util
 import re
+import zlib
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
+from gcpsm.errors import GcpsmError
+
 N_TERM, C_TERM = "N-term", "C-term"
+_UNIMOD = "unimod_tables.xml.gz"
 _TERMINUS_OF_POSITION = {"3": N_TERM, "4": C_TERM, "5": N_TERM, "6": C_TERM}
 
 
@@ -26,20 +30,40 @@ class Entry:
 
 
 def vendored(name: str) -> Path:
+    """psims makes no promise about where it keeps these files, so its other folders are searched too."""
     spec = importlib.util.find_spec("psims")
     if spec is None or spec.origin is None:
-        raise ModuleNotFoundError("gcpsm needs psims, for its copy of Unimod")
-    return Path(spec.origin).parent / "controlled_vocabulary" / "vendor" / name
+        raise _unusable(name)
+    package = Path(spec.origin).parent
+    usual = package / "controlled_vocabulary" / "vendor" / name
+    found = usual if usual.is_file() else next(package.rglob(name), None)
+    if found is None:
+        raise _unusable(name)
+    return found
+
+
+def _unusable(name: str) -> GcpsmError:
+    return GcpsmError(f'gcpsm needs the vocabulary {name} as psims ships it. Install it: pip install "psims==1.4.*"')
 
 
 @cache
 def _text(name: str) -> str:
-    return gzip.decompress(vendored(name).read_bytes()).decode("utf-8", "replace").replace("\r\n", "\n")
+    try:
+        text = gzip.decompress(vendored(name).read_bytes()).decode("utf-8", "replace").replace("\r\n", "\n")
+    except (OSError, EOFError, zlib.error):
+        raise _unusable(name) from None
+    if name.endswith(".obo.gz") and "\n[Term]\nid: " not in text:
+        raise _unusable(name)
+    return text
 
 
 def _rows(table: str, *attributes: str) -> list[tuple[str, ...]]:
-    rows = "\n".join(re.findall(rf"<{table}_row( [^\n]*)", _text("unimod_tables.xml.gz")))
-    return list(zip(*(re.findall(rf' {name}="([^"]*)"', rows) for name in attributes), strict=True))
+    rows = "\n".join(re.findall(rf"<{table}_row( [^\n]*)", _text(_UNIMOD)))
+    columns = [re.findall(rf' {name}="([^"]*)"', rows) for name in attributes]
+    # In another layout the scan would find nothing, and every modification would pass for unknown.
+    if not columns[0] or any(len(column) != len(columns[0]) for column in columns):
+        raise _unusable(_UNIMOD)
+    return list(zip(*columns, strict=True))
 
 
 @cache

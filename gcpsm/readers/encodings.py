@@ -11,7 +11,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-GUESSED = ("gb18030", "cp1252", "latin-1")
+GUESSED = ("cp932", "gb18030", "cp1252", "latin-1")
 GUESS_WARNING = "the text is not UTF-8, and was read as {}. Check any names with accents or in other scripts."
 
 
@@ -29,9 +29,22 @@ def detect(data: bytes) -> str:
 
 def legacy(data: bytes) -> str:
     """Chinese text has its high bytes in pairs. A Western accent stands alone among ASCII letters."""
+    if _is_japanese(data):
+        return "cp932"
     runs = re.findall(rb"[\x80-\xff]+", data)
     paired = sum(len(run) > 1 for run in runs) > len(runs) / 2
-    return next(encoding for encoding in GUESSED[not paired :] if _decodes(data, encoding))
+    candidates = ("gb18030", "cp1252", "latin-1") if paired else ("cp1252", "latin-1")
+    return next(encoding for encoding in candidates if _decodes(data, encoding))
+
+
+def _is_japanese(data: bytes) -> bool:
+    """Kana and the common kanji start with a byte under 0xA0, as common Chinese does not, and they come in words."""
+    if not _decodes(data, "cp932"):
+        return False
+    text = data.decode("cp932", "ignore")
+    in_words = "".join(re.findall(r"[\u3040-\u30ff\u4e00-\u9fff]{2,}", text))
+    common = sum(first < 0xA0 for first in in_words.encode("cp932")[::2])
+    return common > len(re.findall(r"[^\x00-\x7f]", text)) / 2
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -1,6 +1,7 @@
 """Opening an input, gzipped or not, with errors that a user can act on."""
 
 import gzip
+import io
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,10 +11,12 @@ from typing import IO, cast
 
 from gcpsm.errors import InputError
 from gcpsm.psms.source import Source
+from gcpsm.readers.blanks import BlankWatch
 from gcpsm.settings import Settings
 from gcpsm.support.progress import Progress
 
 BLOCK_BYTES = 2**21
+_HEAD_BYTES = 2**20
 
 
 @dataclass(frozen=True)
@@ -31,16 +34,21 @@ class Reading:
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         with self._open() as (stream, _):
-            yield stream
+            is_parquet = cast(io.BufferedReader, stream).peek(4).startswith(b"PAR1")
+            yield stream if is_parquet else io.BufferedReader(BlankWatch(stream, self.error))
 
     def head(self) -> bytes:
-        with self.open() as stream:
-            return stream.read(2**20)
+        with self._open() as (stream, _):
+            data = stream.read(_HEAD_BYTES)
+        if len(data) == _HEAD_BYTES and data.isspace():
+            raise self.error(f"the file starts with more blank text than the limit of {_HEAD_BYTES >> 20} MB.")
+        return data
 
     def blocks(self) -> Iterator[bytes]:
         with self._open() as (stream, raw):
             size = max(self.path.stat().st_size, 1)
-            while block := stream.read(BLOCK_BYTES):
+            watched = BlankWatch(stream, self.error)
+            while block := watched.read(BLOCK_BYTES):
                 if self.progress:
                     self.progress(f"Reading {self.source.name}", raw.tell() / size)
                 yield block
@@ -49,6 +57,8 @@ class Reading:
     def _open(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
         if self.path.is_dir():
             raise self.error("this is a folder. Name the files in it, or use gcpsm batch.")
+        if str(self.path) == "-" and not self.path.exists():
+            raise self.error("gcpsm reads its input more than once, so not from standard input. Save it to a file.")
         if self.path.exists() and not self.path.is_file():
             raise self.error("this is a pipe or a device, and gcpsm reads its input more than once. Save it to a file.")
         try:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from gcpsm import limits
 from gcpsm.support.arrays import HashArray, IntArray
 from gcpsm.support.threads import both, ordered_map
 
@@ -21,7 +22,25 @@ def to_numpy(column: Column) -> NDArray[Any]:
 
 
 def whole(column: Column) -> Column:
-    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    if not isinstance(column, pa.ChunkedArray):
+        return column
+    if column.type == pa.string():
+        offsets = (string_buffers(chunk)[0] for chunk in column.chunks)
+        _require_room(sum(int(own[-1] - own[0]) for own in offsets))
+    return column.combine_chunks()
+
+
+def _require_room(text_bytes: int) -> None:
+    """Checked beforehand, since some of Arrow's kernels let their offsets wrap around."""
+    if text_bytes > limits.COLUMN_BYTES:
+        raise pa.ArrowCapacityError(f"{text_bytes:,} bytes of text do not fit in one array")
+
+
+def _require_room_to_expand(encoded: Column) -> None:
+    if encoded.dictionary.type == pa.string():
+        lengths = pc.binary_length(encoded.dictionary)
+        if len(encoded) * (pc.max(lengths).as_py() or 0) > limits.COLUMN_BYTES:
+            _require_room(pc.sum(lengths.take(encoded.indices)).as_py() or 0)
 
 
 def pieces(column: Column) -> list[Column]:
@@ -34,6 +53,9 @@ def as_text(column: Column) -> Column:
         column = pc.binary_join(column.cast(pa.list_(pa.string())), ";")
     elif pa.types.is_nested(column.type):
         column = pa.array([None if value is None else str(value) for value in column.to_pylist()], pa.string())
+    elif pa.types.is_dictionary(column.type):
+        for chunk in pieces(column):
+            _require_room_to_expand(chunk)
     text = column if column.type == pa.string() else column.cast(pa.string())
     return text.fill_null("") if text.null_count else text
 
@@ -69,7 +91,7 @@ def from_codes(codes: IntArray, values: Sequence[str]) -> Column:
     if len(unique) < len(values):
         codes = np.array([unique[value] for value in values], np.int32)[codes]
     indices = pa.array(codes.astype(np.int32, copy=False))
-    return pa.DictionaryArray.from_arrays(indices, pa.array(list(unique), pa.string()), safe=False)
+    return pa.DictionaryArray.from_arrays(indices, whole(pa.array(list(unique), pa.string())), safe=False)
 
 
 def constant(value: str, rows: int) -> Column:

@@ -1,5 +1,6 @@
-"""Short names for files."""
+"""Names and identities of files, on any system."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -8,17 +9,46 @@ from pathlib import Path
 _EXTENSIONS = re.compile(
     r"(?i)(\.(gz|mzml|mzxml|mgf|ms2|raw|d|wiff|txt|tsv|csv|tab|pin|pout|spectra|parquet|mzid|mztab|pepxml|pep|xml))+$"
 )
+_DEVICE = re.compile(r"(?i)^(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³])(?=\.|$)")
+
+
+def file_identity(path: Path) -> tuple[int, int] | str:
+    """Equal for two names of one file. Network drives may report inode 0 for all, and then the real path decides."""
+    found = path.stat()
+    return (found.st_dev, found.st_ino) if found.st_ino else os.path.normcase(os.path.realpath(path))
+
+
+def as_unicode(name: str) -> str:
+    """A name from the system, fit for a table. Bytes that the locale could not decode are taken as UTF-8."""
+    try:
+        return name.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+    except UnicodeEncodeError:
+        return name.encode("utf-8", "replace").decode()
+
+
+def system_path(text: str) -> Path:
+    """A path that the system can open. Letters that the locale lacks are given as UTF-8."""
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        return Path(os.fsdecode(text.encode("utf-8", "surrogateescape")))
+    return Path(text)
+
+
+def safe_file_name(name: str) -> str:
+    """Windows keeps names such as Con and Aux for devices, whatever extension follows."""
+    return _DEVICE.sub(r"\1_", re.sub(r"^\W|[^\w.+-]", "_", name)[:60])
 
 
 def stem(path: str) -> str:
     """A run's name from a path written on any system."""
-    name = re.split(r"[\\/]", path.strip().rstrip("\\/"))[-1]
+    name = re.split(r"[\\/]", as_unicode(path).strip().rstrip("\\/"))[-1]
     return _EXTENSIONS.sub("", name) or name
 
 
 def distinct_labels(paths: Sequence[str]) -> list[str]:
     """Each file's stem, with as many of its folders, and at last its extension, as tell it from the others."""
-    parts = [Path(path).absolute().parts for path in paths]
+    parts = [tuple(map(as_unicode, Path(path).absolute().parts)) for path in paths]
     options = [_ever_longer_labels(item) for item in parts]
     labels = [own[0] for own in options]
     for depth in range(1, max(map(len, options))):

@@ -1,15 +1,18 @@
 """Outputs that appear together and whole, or not at all."""
 
+import errno
 import os
 import signal
-import tempfile
-import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from gcpsm.errors import OutputError
+from gcpsm.errors import OutputError, UsageError
+from gcpsm.support.paths import file_identity, system_path
+from gcpsm.support.signals import stops_handled_by
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Staging:
@@ -18,20 +21,19 @@ class Staging:
     def __init__(self, prefix: str, inputs: Iterable[str | Path]) -> None:
         self.prefix = prefix
         self.paths: list[Path] = []
-        self._inputs = [path.stat() for path in map(Path, inputs) if path.exists()]
+        self._inputs = {file_identity(path) for path in map(Path, inputs) if path.exists()}
         self._partials: list[Path] = []
 
     @contextmanager
     def open(self, suffix: str) -> Iterator[IO[bytes]]:
-        path = Path(self.prefix + suffix)
+        path = system_path(self.prefix + suffix)
         with _reported(path):
             if path.is_dir():
                 raise OutputError(f"{path} is a folder. Choose another --output.")
-            existing = path.stat() if path.exists() else None
-            if existing and any(os.path.samestat(existing, given) for given in self._inputs):
+            if path.exists() and file_identity(path) in self._inputs:
                 raise OutputError(f"{path} is an input, and gcpsm never replaces one. Choose another --output.")
             self.paths.append(path)
-            self._partials.append(path.with_name(f".gcpsm-{os.urandom(8).hex()}.partial"))
+            self._partials.append(_hidden_name(path.parent, "partial"))
             with self._partials[-1].open("xb") as file:
                 yield file
 
@@ -40,49 +42,108 @@ class Staging:
             file.write(text.encode("utf-8", "replace"))
 
     def __enter__(self) -> "Staging":
-        with _reported(Path(self.prefix + "*")):
-            Path(self.prefix + "*").parent.mkdir(parents=True, exist_ok=True)
+        folder = _folder_of(self.prefix)
+        with _reported(folder):
+            folder.mkdir(parents=True, exist_ok=True)
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        with _uninterrupted():
+        # Ctrl-C between two renames would leave old and new outputs mixed.
+        with stops_handled_by(signal.SIG_IGN):
             try:
-                for partial, path in zip(self._partials, self.paths, strict=False) if kind is None else ():
-                    with _reported(path):
-                        partial.replace(path)
+                if kind is None:
+                    _put_in_place(self._partials, self.paths)
             finally:
-                for partial in self._partials:
-                    with suppress(OSError):
-                        partial.unlink()
+                _remove(self._partials)
 
 
 def check_writable(prefix: str) -> None:
     """Fail before a long read, not after it. Nothing is left behind."""
-    folder = Path(prefix + "*").parent
-    with _reported(folder):
+    folder = _folder_of(prefix)
+    with _reported(folder), stops_handled_by(signal.SIG_IGN):
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        with tempfile.TemporaryFile(dir=existing):
-            pass
+        # Not tempfile, which on Windows takes a denial for a name in use, and tries two billion others.
+        probe = _hidden_name(existing, "partial")
+        probe.open("xb").close()
+        _remove([probe])
+
+
+def _folder_of(prefix: str) -> Path:
+    if prefix == "-":
+        raise UsageError("gcpsm writes files, and nothing to standard output. Give --output a path.")
+    return system_path(prefix + "*").parent
+
+
+def _hidden_name(folder: Path, ending: str) -> Path:
+    return folder / f".gcpsm-{os.urandom(8).hex()}.{ending}"
+
+
+def _put_in_place(partials: list[Path], paths: list[Path]) -> None:
+    """Rename all, or else bring back what was there before."""
+    earlier: dict[Path, Path] = {}
+    placed: list[Path] = []
+    try:
+        for partial, path in zip(partials, paths, strict=True):
+            replacing = os.path.lexists(path)
+            with _reported(path, replacing):
+                if replacing and path not in placed:
+                    earlier[path] = _keep_aside(path)
+                partial.replace(path)
+            placed.append(path)
+    except OutputError as error:
+        if mixed := _roll_back(placed, earlier):
+            raise OutputError(f"{error}\nOld and new outputs are now mixed: do not use {', '.join(mixed)}.") from None
+        raise OutputError(f"{error}\nNo output was changed.") from None
+    _remove(earlier.values())
+
+
+def _keep_aside(path: Path) -> Path:
+    """A second name for an earlier output. With a hard link, the output is never missing for a moment."""
+    if path.is_file() and os.access(path, os.W_OK):
+        # Windows would let a file that is open elsewhere be linked, and then not let the link be removed.
+        path.open("r+b").close()
+    kept = _hidden_name(path.parent, "earlier")
+    try:
+        os.link(path, kept)
+    except OSError:
+        path.replace(kept)
+    return kept
+
+
+def _roll_back(placed: list[Path], earlier: dict[Path, Path]) -> list[str]:
+    """Returns the outputs that could not be made as they were."""
+    mixed = []
+    for path in dict.fromkeys([*placed, *earlier]):
+        try:
+            if path not in earlier:
+                path.unlink()
+            elif path in placed or not os.path.lexists(path):
+                earlier[path].replace(path)
+            else:
+                _remove([earlier[path]])
+        except OSError:
+            mixed.append(f"{path} (the earlier one is {earlier[path].name})" if path in earlier else str(path))
+    return mixed
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
 
 
 @contextmanager
-def _reported(path: Path) -> Iterator[None]:
+def _reported(path: Path, replacing: bool = False) -> Iterator[None]:
     try:
         yield
     except OutputError:
         raise
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
-        raise OutputError(f"{path} cannot be written: {cause}. Free some space, or choose another --output.") from None
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Ctrl-C between two renames would leave old and new outputs mixed."""
-    in_main = threading.current_thread() is threading.main_thread()
-    before = {number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM) if in_main}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+        if error.errno in _NO_ROOM:
+            remedy = "Free some space, or choose another --output."
+        elif replacing and (isinstance(error, PermissionError) or error.errno == errno.EBUSY):
+            remedy = "If it is open in another program, such as Excel, close it. Or choose another --output."
+        else:
+            remedy = "Choose another --output."
+        raise OutputError(f"{path} cannot be written: {cause}. {remedy}") from None

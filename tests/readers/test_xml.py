@@ -286,3 +286,17 @@ def test_an_outside_dtd_is_not_loaded(load):
     save('<!ATTLIST search_hit protein CDATA "DECOY_X"> not even a DTD', "outside.dtd")
     text = pepxml([query("a", hit()), DECOY]).replace("?>", '?><!DOCTYPE x SYSTEM "outside.dtd">')
     assert load(text).is_decoy.tolist() == [False, True]
+
+
+@pytest.mark.parametrize("block", [7, 2**21])
+def test_html_entities_are_read_wherever_they_stand(load, block, monkeypatch):
+    monkeypatch.setattr(files, "BLOCK_BYTES", block)
+    organization = '<AuditCollection><Organization id="o" name="Universit&eacute;"/></AuditCollection><SequenceColl'
+    text = mzid([{"spectrum": "a", "protein": "&alpha;&LT;&amp;beta;"}, PAIR[1]]).replace("<SequenceColl", organization)
+    assert load(text)[["proteins", "is_decoy"]].values.tolist() == [["α<&beta;", False], ["D", True]]
+    assert load(pepxml([query("&micro;", hit()), DECOY]).partition("\n")[2]).index.tolist() == ["decoy", "µ"]
+
+
+def test_an_unknown_entity_stays_text_and_is_named(load):
+    assert load(pepxml([query("a&nothing;", hit()), DECOY])).index[0] == "a&nothing;"
+    assert "'&nothing;'" in summary("any.name")["warnings"][0]

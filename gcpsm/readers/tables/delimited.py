@@ -1,7 +1,6 @@
 """Delimited text to a table of strings, in parallel blocks, with every row's line number."""
 
 import csv
-import io
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -12,14 +11,16 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from gcpsm import limits
-from gcpsm.readers import encodings
+from gcpsm.readers import blanks, encodings
 from gcpsm.readers.files import Reading
+from gcpsm.readers.tables.quoting import RowShape, UnclosedQuote, has_quoted_cell, split_rows
 from gcpsm.support.arrays import IntArray
 from gcpsm.support.columns import Column, first_true, string_buffers, to_numpy, whole
 from gcpsm.support.threads import ordered_map
 
 _UNIT_SEPARATOR = "\x1f"
 _NO_BREAK_SPACE = "\xa0".encode()
+_MANY_LINES = 10_000
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,15 @@ def read_rows(reading: Reading, layout: Layout) -> tuple[list[Column], IntArray]
     """A column for each name in the layout, and each row's line. Raises UnicodeDecodeError on a wrong encoding."""
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
     blocks, lines, line = [], [np.zeros(0, np.int32)], layout.first_line
+    surplus_of_empty_rows = 0
     try:
         for block in ordered_map(partial(_parse, layout), _whole_lines(reading, layout), reading.settings.workers):
             blocks.append(block)
             lines.append((block.lines + line).astype(np.int32))
             line += block.span
+            surplus_of_empty_rows += block.empty_rows - len(block.lines)
+            if surplus_of_empty_rows > limits.BLANK_LINES:
+                raise reading.error(blanks.too_many_lines())
     except _BadLine as bad:
         raise reading.error(bad.cause, line + bad.offset) from None
     if not layout.clean:
@@ -123,7 +128,27 @@ def _parse(layout: Layout, data: bytes) -> _Block:
         raise _BadLine(data.count(b"\n", 0, zero), "the line holds zero bytes, so the file is damaged.")
     data = layout.clean(data) if layout.clean else data
     data = data.replace(_NO_BREAK_SPACE, b" ") if _NO_BREAK_SPACE[:1] in data else data
-    quoted = b'"' in data
+    line_count = np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    if line_count > _MANY_LINES and line_count * len(layout.names) > 2 * len(data):
+        return _parse_sparse(layout, data)
+    return _parse_rows(layout, data)
+
+
+def _parse_sparse(layout: Layout, data: bytes) -> _Block:
+    """Take the blank lines out first, or each would become a cell of every column."""
+    lines = data.splitlines()
+    filled = [number for number, line in enumerate(lines) if line.strip()]
+    if not filled:
+        return _Block([pa.array([], pa.string())] * len(layout.names), np.zeros(0, np.int32), len(lines), len(lines))
+    try:
+        block = _parse_rows(layout, b"".join(lines[number] + b"\n" for number in filled))
+    except _BadLine as bad:
+        raise _BadLine(filled[bad.offset], bad.cause) from None
+    return _Block(block.columns, np.array(filled)[block.lines], len(lines), block.empty_rows + len(lines) - len(filled))
+
+
+def _parse_rows(layout: Layout, data: bytes) -> _Block:
+    quoted = has_quoted_cell(data, layout.delimiter)
     block = _parse_even(layout, data, quoted) or (_parse_quoted if quoted else _parse_ragged)(layout, data)
     if b" " in data:
         block.columns[:] = map(_trimmed, block.columns)
@@ -153,7 +178,8 @@ def _parse_even(layout: Layout, data: bytes, quoted: bool) -> _Block | None:
         )
     except pa.ArrowInvalid:
         return None
-    if quoted and (len(table) != data.count(b"\n") or data.count(b'"') % 2):
+    last_line = data.rfind(b"\n", 0, -1) + 1
+    if quoted and (len(table) != data.count(b"\n") or data.count(b'"', last_line) % 2):
         return None
     columns = [column.chunk(0) if column.num_chunks == 1 else whole(column) for column in table.columns]
     return _Block(columns, np.arange(len(table)), len(table))
@@ -184,22 +210,18 @@ def _parse_ragged(layout: Layout, data: bytes) -> _Block:
 
 def _parse_quoted(layout: Layout, data: bytes) -> _Block:
     count = len(layout.names)
-    reader = csv.reader(io.StringIO(data.decode(), newline=""), delimiter=layout.delimiter, strict=True)
+    shape = RowShape(layout.delimiter, count, layout.short_rows, layout.spill is not None)
     rows, lines, line = [], [], 0
     try:
-        for cells in reader:
-            if reader.line_num > line + 1 and any(
-                cell.count(layout.delimiter) >= count - 1 for cell in cells if "\n" in cell
-            ):
-                raise csv.Error("it swallows the next rows")
+        for cells, span in split_rows(data.decode(), shape):
             _check_width(layout, cells, line)
             rows.append(
                 [*(cells + [""] * count)[: count - 1], (layout.spill or "").join(filter(None, cells[count - 1 :]))]
             )
             lines.append(line)
-            line = reader.line_num
-    except csv.Error as error:
-        raise _BadLine(line, f"a quotation mark is not closed where its cell ends ({error}).") from None
+            line += span
+    except UnclosedQuote as error:
+        raise _BadLine(error.line, "a quotation mark is not closed where its cell ends.") from None
     return _Block([pa.array(column, pa.string()) for column in zip(*rows, strict=True)], np.array(lines), line)
 
 

@@ -18,6 +18,7 @@ from gcpsm import limits
 from gcpsm.errors import InputError
 from gcpsm.readers import encodings
 from gcpsm.readers.files import Reading
+from gcpsm.readers.xml.entities import without_entities
 from gcpsm.support.processes import process_map
 from gcpsm.support.threads import ordered_map
 
@@ -35,7 +36,7 @@ _SAFE: dict[str, Any] = {
 _MARKER = "gcpsm-records"
 _FEW_PIECES = 12
 _RECORDS_PER_BATCH = 2000
-_LONGEST_RECORD = 256 * 2**20
+_TOO_LONG = re.compile(r"(?i)huge|too (long|big)|limit exceeded")
 
 
 class Unsure(Exception):
@@ -120,7 +121,7 @@ def _utf8(reading: Reading) -> Iterator[bytes]:
     elif encoding in encodings.GUESSED:
         reading.source.warn(encodings.GUESS_WARNING.format(encoding))
     try:
-        blocks = encodings.as_utf8(reading.blocks(), encoding)
+        blocks = without_entities(encodings.as_utf8(reading.blocks(), encoding), reading.source.warn)
         yield re.sub(rb"^(\s*)<\?xml\s[^>]*\?>", rb"\1", next(blocks), count=1)
         yield from blocks
     except UnicodeDecodeError as error:
@@ -133,10 +134,19 @@ def _utf8(reading: Reading) -> Iterator[bytes]:
 def _elements(reading: Reading, sections: Mapping[str, tuple[str, ...]]) -> Iterator[tuple[Element, list[Element]]]:
     """Batches of records, each with the element that holds them. A batch is taken out of the tree once it is used."""
     parser = etree.XMLPullParser(tag=[f"{{*}}{name}" for names in sections.values() for name in names], **_SAFE)
+    since_record, line = 0, 1
     try:
         for block in _utf8(reading):
             parser.feed(block)
-            yield from _take_batches(parser, sections)
+            since_record += len(block)
+            for holder, records in _take_batches(parser, sections):
+                since_record, line = 0, records[-1].sourceline
+                yield holder, records
+            if since_record > limits.XML_RECORD_BYTES:
+                raise reading.error(
+                    f"after line {line}, an XML record or the text between two "
+                    f"is longer than the limit of {limits.XML_RECORD_BYTES >> 20} MB."
+                )
         parser.close()
         yield from _take_batches(parser, sections)
     except etree.XMLSyntaxError as error:
@@ -164,6 +174,9 @@ def _malformed(reading: Reading, error: Any) -> InputError:
     cause = re.sub(r",? line \d+, column \d+$", "", str(error.msg)).strip().splitlines()[0]
     if "depth" in cause.lower():
         return reading.error(f"the XML is nested deeper than the limit of {limits.XML_DEPTH}.", error.lineno)
+    if _TOO_LONG.search(cause):
+        limit = limits.XML_VALUE_BYTES // 10**6
+        return reading.error(f"an XML tag or text is longer than the limit of {limit} MB.", error.lineno)
     return reading.error(f"the XML is truncated or damaged: {cause[:150]}.", error.lineno)
 
 
@@ -175,9 +188,11 @@ def _cut(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[tuple[_Cont
         tag=[_any_namespace(name) for name in (_MARKER, *map(bytes.decode, holder_of))], **_SAFE
     )
     data, blocks, ended = b"", _utf8(reading), False
+    since_record = 0
     while not ended:
         block = next(blocks, None)
         data, ended, at = data + (block or b""), block is None, 0
+        since_record += len(block or b"")
         while found := opening.search(data, at):
             holder = holder_of[found[1]]
             end = data.find(f"</{holder}".encode(), found.start())
@@ -192,12 +207,12 @@ def _cut(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[tuple[_Cont
                 plan.context(parent),
                 b"".join([f"<r{spaces}>".encode(), memoryview(data)[found.start() : end], b"</r>"]),
             )
-            at = end
+            at, since_record = end, 0
         # Keep an unfinished record, or else enough to hold a name that the block cut in two.
         keep = len(data) if ended else found.start() if found else max(len(data) - 64, at)
         frame.feed(data[at:keep])
         data = data[keep:]
-        if len(data) > _LONGEST_RECORD or any(frame.read_events()):
+        if since_record > limits.XML_RECORD_BYTES or any(frame.read_events()):
             raise Unsure
     frame.close()
 

@@ -1,0 +1,24 @@
+"""The signals that ask a process to stop."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+# Windows has no SIGHUP, and only Windows has SIGBREAK.
+STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+
+
+@contextmanager
+def stops_handled_by(handler: Any) -> Iterator[None]:
+    """A signal that is ignored, as under nohup, stays so. Only the main thread can set handlers."""
+    before = {}
+    if threading.current_thread() is threading.main_thread():
+        heeded = [number for number in STOPS if signal.getsignal(number) not in (signal.SIG_IGN, None)]
+        before = {number: signal.signal(number, handler) for number in heeded}
+    try:
+        yield
+    finally:
+        for number, earlier in before.items():
+            signal.signal(number, earlier)
