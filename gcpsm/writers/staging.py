@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from gcpsm.errors import OutputError, UsageError
+from gcpsm.errors import OutputError
 from gcpsm.support.paths import file_identity, system_path
 from gcpsm.support.signals import stops_handled_by
 
@@ -69,8 +69,6 @@ def check_writable(prefix: str) -> None:
 
 
 def _folder_of(prefix: str) -> Path:
-    if prefix == "-":
-        raise UsageError("gcpsm writes files, and nothing to standard output. Give --output a path.")
     return system_path(prefix + "*").parent
 
 

@@ -104,4 +104,4 @@ def test_a_hangup_leaves_no_partial_file_and_nohup_holds(nohup, monkeypatch):
 
 
 def test_standard_output_is_refused():
-    assert "nothing to standard output" in run("filter", save(psms()), "-o", "-", status=2).stderr
+    assert "cannot be standard output" in run("filter", save(psms()), "-o", "-", status=2).stderr
