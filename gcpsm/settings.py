@@ -158,6 +158,7 @@ class Settings:
     variable_mod: tuple[str, ...] = _setting((), _texts)
     column: dict[str, str] = _setting({}, _columns)
     run_per_file: bool = _setting(False, _flag)
+    chimeric: bool = _setting(False, _flag)
     reader: str = _setting("fast", _one_of(READERS))
 
     output: str | None = _setting(None, _text)

@@ -81,6 +81,11 @@ READING = [
     _option(
         "--run-per-file", is_flag=True, help="Put each file's name before its run names, where two files share one."
     ),
+    _option(
+        "--chimeric",
+        is_flag=True,
+        help="Keep each peptide of a spectrum as its own hypothesis, as after a DDA+ or chimeric search.",
+    ),
     _option("--reader", type=click.Choice(choices.READERS), help="pyteomics is the slower reference for XML. [fast]"),
     _option("--seed", metavar="N", help="Seeds the tie-breaks. [0]"),
 ]
