@@ -15,7 +15,7 @@ from gcpsm.psms.decoys import by_proteins
 from gcpsm.readers import open_table
 from gcpsm.readers.formats.any_notation import peptides_of
 from gcpsm.support.arrays import BoolArray, HashArray
-from gcpsm.support.columns import Column, as_text, map_distinct
+from gcpsm.support.columns import Column, as_text, map_distinct, to_numpy
 from gcpsm.support.hashing import hash_text, mix
 
 MEANINGS: dict[str, Callable[[list[Modification]], str] | None] = {
@@ -31,6 +31,11 @@ def correct_matches(dataset: Dataset, path: Path, warnings: list[str]) -> dict[s
     if sheet is None:
         raise InputError(f"{path}: a truth file needs the columns spectrum and peptide.")
     peptides, modifications = peptides_of(sheet, sheet.text("peptide"), sheet.optional("modifications"))
+    blank = to_numpy(pc.equal(as_text(peptides), ""))
+    if blank.all():
+        raise InputError(f"{path}: the column peptide holds no peptide, so no match could be judged.")
+    if blank.any():
+        warnings.append(f"{np.count_nonzero(blank):,} rows of {path} have no peptide. Their matches count as wrong.")
     use_runs = bool(sheet.find("run")) and (
         all(source.names_runs for source in dataset.sources) or len(pc.unique(sheet.text("run"))) > 1
     )
@@ -59,6 +64,8 @@ def correct_matches(dataset: Dataset, path: Path, warnings: list[str]) -> dict[s
         raise InputError(f"{path} has none of the input's spectra, which have names like {example}.")
     if not listed.all():
         warnings.append(f"{np.count_nonzero(~listed):,} spectra are not in {path}. Their matches count as wrong.")
+    if not right[0].any():
+        warnings.append(f"No match has the peptide that {path} gives for its spectrum. Is it the right file?")
     warnings += sheet.source.warnings
     return {meaning: mask & dataset.is_target for meaning, mask in zip(meanings, right, strict=True)}
 

@@ -59,3 +59,15 @@ def test_a_truth_file_that_does_not_fit():
         "needs the columns" in run("compare", path, "--truth", save("scan,peptide\n1,AK\n", "t.csv"), status=1).stderr
     )
     assert "count as wrong" in run("compare", path, "--truth", save(psms().head(), "t.tsv")).stderr
+
+
+def test_a_truth_file_without_peptides():
+    frame = psms()
+
+    def message(peptides, status):
+        truth = save(frame[["spectrum", "modifications"]].assign(peptide=peptides), "t.tsv")
+        return run("compare", save(frame), "--truth", truth, status=status).stderr
+
+    assert "t.tsv: the column peptide holds no peptide" in message("", 1)
+    assert "7 rows of t.tsv have no peptide" in message(frame.peptide.mask(frame.index < 7, ""), 0)
+    assert "No match has the peptide" in message("NA", 0)
