@@ -81,3 +81,11 @@ def test_installed_outside_the_checkout(origin):
     call("site/bin/gcpsm", "filter", "results.spectra", "--group-by", "modification", "--fdr", 0.01, **site)
     assert table("results.gcpsm.psms.tsv").group.nunique() > 1
     assert Path("results.gcpsm.report.html").exists()
+
+
+def test_snakemake_takes_numbers_as_sample_names():
+    save("", "a.pin"), save("", "b.pin")
+    config = save("inputs:\n  101: a.pin\ndecoys:\n  101: b.pin\n", "config.yaml")
+    command = [tool("snakemake"), "-s", ROOT / "workflows" / "snakemake" / "Snakefile", "--configfile", config]
+    plan = call(*command, "--dry-run", "--printshellcmds", XDG_CACHE_HOME=str(Path.cwd()))
+    assert re.search(r"gcpsm convert a\.pin --decoys b\.pin .*converted/101\.parquet", plan)
