@@ -48,7 +48,12 @@ class Result:
         return self._outcome.summary()
 
     def write(
-        self, prefix: _Path, *, format: str | None = None, all: bool | None = None, report: bool | None = None
+        self,
+        prefix: _Path,
+        *,
+        format: str | list[str] | None = None,
+        all: bool | None = None,
+        report: bool | None = None,
     ) -> list[Path]:
         """Write the files that `gcpsm filter -o PREFIX` would, and return their paths."""
         given = {"output": prefix, "format": format, "all": all, "report": report}

@@ -2,11 +2,13 @@
 
 import difflib
 import json
+import locale
 import math
 import os
 import re
 import tomllib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -83,6 +85,12 @@ def _listed(value: Any) -> list[Any]:
 
 def _texts(value: Any) -> tuple[str, ...]:
     return tuple(_text(item) for item in _listed(value))
+
+
+def _formats(value: Any) -> tuple[str, ...]:
+    if not _listed(value):
+        raise ValueError(f"needs at least one of {', '.join(FORMATS)}")
+    return tuple(dict.fromkeys(map(_one_of(FORMATS), _listed(value))))
 
 
 def _flag(value: Any) -> bool:
@@ -162,7 +170,7 @@ class Settings:
     reader: str = _setting("fast", _one_of(READERS))
 
     output: str | None = _setting(None, _text)
-    format: str = _setting("tsv", _one_of(FORMATS))
+    format: tuple[str, ...] = _setting(("tsv",), _formats)
     all: bool = _setting(False, _flag)
     report: bool = _setting(True, _flag)
     quiet: bool = _setting(False, _flag)
@@ -180,7 +188,8 @@ class Settings:
 
     def as_dict(self) -> dict[str, Any]:
         """What decides the content of the outputs. `build` takes it back."""
-        return {name: value for name, value in asdict(self).items() if name not in ("output", "quiet", "threads")}
+        values = {name: value for name, value in asdict(self).items() if name not in ("output", "quiet", "threads")}
+        return values | {"format": self.format[0] if len(self.format) == 1 else list(self.format)}
 
     @property
     def workers(self) -> int:
@@ -213,10 +222,19 @@ def _parse(options: Mapping[str, Any], origin: str) -> dict[str, Any]:
     return parsed
 
 
+def _decoded(data: bytes) -> str:
+    """Windows editors and PowerShell also save UTF-16, UTF-32 and the system's own code page."""
+    unicode = json.detect_encoding(data)
+    for encoding in (unicode, locale.getencoding(), "cp1252", "gb18030") if unicode == "utf-8" else (unicode,):
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding)
+    raise ValueError("its text is cut short, or in an unknown encoding. Save it as UTF-8.")
+
+
 def _read_config(path: Path) -> Mapping[str, Any]:
     """A TOML file, or the summary of an earlier run."""
     try:
-        text = path.read_text(encoding="utf-8-sig")
+        text = _decoded(path.read_bytes())
         return dict(json.loads(text)["settings"]) if path.suffix == ".json" else tomllib.loads(text)
     except OSError as error:
         raise UsageError(f"{path}: cannot read the config: {error.strerror}.") from None

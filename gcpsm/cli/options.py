@@ -99,7 +99,12 @@ PREFIX = [
     _option("--report/--no-report", help="Whether to write the HTML report. [--report]"),
 ]
 TABLES = [
-    _option("--format", type=click.Choice(choices.FORMATS), help="native is a text table's own rows, filtered. [tsv]"),
+    _option(
+        "--format",
+        multiple=True,
+        type=click.Choice(choices.FORMATS),
+        help="Repeat it for several. native is a text table's own rows, filtered. [tsv]",
+    ),
     _option("--all", is_flag=True, help="Also write every competed PSM, decoys too."),
 ]
 RUNNING = [

@@ -16,11 +16,12 @@ def write(outcome: Outcome, also_inputs: Sequence[str] = ()) -> list[Path]:
     """Write all of them or none. No input is replaced, nor any of `also_inputs`."""
     settings = outcome.settings
     prefix = prefix_for(settings, outcome.dataset.sources[0].name)
-    output = output_named(settings.format)
+    outputs = [output_named(name) for name in settings.format]
+    if not any(output.holds_tables for output in outputs):
+        outputs.append(output_named("tsv"))
     with Staging(prefix, [*input_paths(outcome.dataset), *also_inputs]) as staging:
-        output.write(staging, outcome)
-        if not output.holds_tables:
-            output_named("tsv").write(staging, outcome)
+        for output in outputs:
+            output.write(staging, outcome)
         with staging.open(".groups.tsv") as file:
             tsv.write(file, [tsv.render(outcome.groups_table())])
         staging.write_text(".summary.json", to_json(outcome.summary()))

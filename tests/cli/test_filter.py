@@ -163,3 +163,16 @@ def test_shell_completion(words, expected):
         "COMP_CWORD": str(words.count(" ")),
     }
     assert subprocess.check_output(["gcpsm"], env=environment, text=True) == f"plain,{expected}\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "gbk"])
+def test_a_config_as_windows_editors_save_it(encoding):
+    remark = "磷酸化" if encoding == "gbk" else "été"
+    config = save(f'# {remark}\r\nfdr = 0.1\r\nmethod = "budget"\r\n'.encode(encoding), "c.toml")
+    settings = summary(save(psms()), "--config", config)["settings"]
+    assert (settings["fdr"], settings["method"]) == (0.1, "budget")
+
+
+def test_a_config_that_is_cut_inside_a_character():
+    config = save("fdr = 0.1".encode("utf-16")[:-1], "c.toml")
+    assert "Save it as UTF-8" in refusal(EXAMPLE, "--config", config, status=2)
