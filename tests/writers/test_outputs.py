@@ -1,3 +1,4 @@
+import gzip
 import json
 import os
 import resource
@@ -11,9 +12,10 @@ import pyarrow.parquet as pq
 import pytest
 from lxml import etree
 from psims.controlled_vocabulary import ControlledVocabulary
-from psims.controlled_vocabulary.vendor import _use_vendored_psims_obo
 from pyteomics import mzid, mztab
 
+import gcpsm
+from gcpsm.modifications.vocabularies import vendored
 from gcpsm.settings import FORMATS
 from gcpsm.writers import multiqc
 from tests.support import EXAMPLE, PEPXML, ROOT, competed, psms, read, refusal, run, save, summary, table, tool
@@ -66,7 +68,8 @@ def test_mzid_is_valid_and_pyteomics_reads_it():
     assert summary(save(SMALL[::7]), "--format", "mzid", "--all", "--fdr", 0.2)["accepted"]
     schema = etree.XMLSchema(file=Path(psims.__file__).parent / "validation" / "xsd" / "mzIdentML1.2.0.xsd")
     schema.assertValid(etree.parse("out.mzid"))
-    results = list(mzid.MzIdentML("out.mzid", cv=ControlledVocabulary.from_obo(_use_vendored_psims_obo())))
+    with gzip.open(vendored("psi-ms.obo.gz")) as terms:
+        results = list(mzid.MzIdentML("out.mzid", cv=ControlledVocabulary.from_obo(terms)))
     items, expected = [result["SpectrumIdentificationItem"][0] for result in results], table("out.all.tsv")
     assert [(x["PeptideSequence"], x["passThreshold"], x["PSM-level q-value"]) for x in items] == list(
         zip(expected.peptide, expected.accepted, expected.q_value, strict=True)
@@ -107,6 +110,31 @@ def test_native_keeps_the_source_lines():
     )
     assert set(pd.read_csv("out.native.spectra", sep="\t")["Target/Decoy"]) == {"target"}
     assert "needs text tables" in refusal(PEPXML, "--format", "native", status=2)
+
+
+def test_native_keeps_a_hit_s_row_for_each_protein():
+    rows = pd.concat([SMALL, SMALL.assign(proteins=SMALL.proteins + "b"), SMALL.assign(peptide="AMSK", score=-9)])
+    accepted = summary(save(rows), "--format", "native", "--fdr", 0.05)["accepted"]
+    kept = table("out.native.tsv")
+    assert len(kept) == 2 * kept.spectrum.nunique() == 2 * accepted > 0
+    assert "AMSK" not in set(kept.peptide)
+
+
+def test_several_formats_in_one_run():
+    def endings(prefix):
+        return {path.name.removeprefix(prefix) for path in Path().glob(f"{prefix}.*")} - {".summary.json"}
+
+    both = {".mzid", ".mztab", ".psms.tsv", ".groups.tsv"}
+    formats = ["--format", "mzid", "--format", "mztab", "--format", "mzid"]
+    assert summary(save(SMALL), *formats)["settings"]["format"] == ["mzid", "mztab"]
+    summary("input.tsv", "--config", "out.summary.json", prefix="again")
+    summary("input.tsv", "--config", save('format = ["mzid", "mztab"]', "c.toml"), prefix="toml")
+    gcpsm.filter(SMALL).write("python", format=["mzid", "mztab"], report=False)
+    assert endings("out") == endings("again") == endings("toml") == endings("python") == both
+    summary("input.tsv", "--format", "tsv", "--format", "parquet", prefix="tables")
+    assert endings("tables") == {".psms.tsv", ".psms.parquet", ".groups.tsv", ".groups.parquet"}
+    assert summary("input.tsv", "--config", "c.toml", "--format", "mztab")["settings"]["format"] == "mztab"
+    assert "at least one" in refusal("input.tsv", "--config", save("format = []", "c.toml"), status=2)
 
 
 def test_native_keeps_cells_that_span_lines():

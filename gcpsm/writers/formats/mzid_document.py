@@ -1,148 +1,136 @@
-"""mzIdentML 1.2, through psims, with the vocabularies that psims ships."""
+"""The parts of an mzIdentML 1.2 file that do not grow with the PSMs, and its escaping.
 
-import gzip
-import warnings
-from types import SimpleNamespace
-from typing import IO, Any
+The terms follow the standard's mapping file, mzIdentML-mapping_1.2.0.xml.
+"""
 
-from psims.controlled_vocabulary import unimod
-from psims.controlled_vocabulary.controlled_vocabulary import OBOCache
-from psims.mzid import MzIdentMLWriter
-from psims.xml import CVParam, UserParam
+import re
+from functools import cache
+from urllib.parse import quote
+
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from gcpsm.decision.outcome import Outcome
 from gcpsm.modifications.naming import mass_of
-from gcpsm.modifications.notation import Modification, split_kind
-from gcpsm.modifications.vocabularies import C_TERM, N_TERM, unimod_by_name, vendored
+from gcpsm.modifications.notation import split_kind
+from gcpsm.modifications.vocabularies import C_TERM, N_TERM, unimod_by_name
+from gcpsm.support.columns import Column
 from gcpsm.version import __version__
-from gcpsm.writers.formats import exchange
-from gcpsm.writers.formats.exchange import Psm
+from gcpsm.writers.formats import exchange, masses
 
-_RULES = {N_TERM: "modification specificity peptide N-term", C_TERM: "modification specificity peptide C-term"}
-_UNKNOWN_PROTEIN = "unknown"
+_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+_RULES = {
+    N_TERM: ("MS:1001189", "modification specificity peptide N-term"),
+    C_TERM: ("MS:1001190", "modification specificity peptide C-term"),
+}
+# A term for the spectrum file's format is required, and search results do not record it. The ids suggest one.
+_MZML, _MGF = ("MS:1000584", "mzML format"), ("MS:1001062", "Mascot MGF format")
+_ID_FORMATS = {
+    r"^scan=\d+$": (_MZML, ("MS:1000776", "scan number only nativeID format")),
+    r"^controllerType=\d+ controllerNumber=\d+ scan=\d+$": (_MZML, ("MS:1000768", "Thermo nativeID format")),
+    r"^index=\d+$": (_MGF, ("MS:1000774", "multiple peak list nativeID format")),
+}
+_TITLES = (_MGF, ("MS:1000824", "no nativeID format"))
 
-
-def write(file: IO[bytes], outcome: Outcome) -> None:
-    psms = list(exchange.psms(outcome))
-    runs = {run: number for number, run in enumerate(dict.fromkeys(psm["run"] for psm in psms), 1)} or {"unknown": 1}
-    with (
-        warnings.catch_warnings(action="ignore"),
-        MzIdentMLWriter(file, close=False, vocabulary_resolver=_offline()) as writer,
-    ):
-        writer.controlled_vocabularies()
-        writer.provenance(software={"name": "gcpsm", "version": __version__, "id": 1})
-        for kind in ("SearchDatabase", "SpectrumIdentificationList", "SpectrumIdentificationProtocol"):
-            writer.register(kind, 1)
-        for number in runs.values():
-            writer.register("SpectraData", number)
-        # psims queries its Unimod database anew for every mention of a term that nobody holds on to.
-        names = {item.name for psm in psms for item in psm["modifications"]}
-        _held = [writer.term(_term(name)["accession"]) for name in names]
-        _write_sequences(writer, psms)
-        with writer.analysis_collection():
-            writer.SpectrumIdentification(list(runs.values()), [1]).write(writer)
-        with writer.analysis_protocol_collection():
-            _write_protocol(writer, outcome, psms)
-        with writer.data_collection():
-            writer.inputs(
-                [],
-                [{"name": "unknown", "file_format": "FASTA format", "location": "unknown", "id": 1}],
-                [
-                    {
-                        "location": run,
-                        "id": number,
-                        "file_format": "mass spectrometer file format",
-                        "spectrum_id_format": "no nativeID format",
-                    }
-                    for run, number in runs.items()
-                ],
-            )
-            with writer.analysis_data(), writer.spectrum_identification_list(1, measures=[]):
-                for number, psm in enumerate(psms, 1):
-                    writer.write_spectrum_identification_result(
-                        psm["spectrum"], number, runs[psm["run"]], [_item(outcome, psm, number)]
-                    )
+# The software must be named by a PSI-MS term. gcpsm has none, so the library that it is built on stands in.
+START = f"""<?xml version="1.0" encoding="UTF-8"?>
+<MzIdentML xmlns="http://psidev.info/psi/pi/mzIdentML/1.2" id="gcpsm" version="1.2.0">
+<cvList>
+<cv id="PSI-MS" fullName="PSI-MS" uri="http://purl.obolibrary.org/obo/ms/psi-ms.obo"/>
+<cv id="UNIMOD" fullName="UNIMOD" uri="http://www.unimod.org/obo/unimod.obo"/>
+</cvList>
+<AnalysisSoftwareList>
+<AnalysisSoftware id="SOFTWARE" name="gcpsm" version="{__version__}">
+<SoftwareName><cvParam cvRef="PSI-MS" accession="MS:1003146" name="pyteomics" value="gcpsm"/></SoftwareName>
+<Customizations>Written by gcpsm, which is built on pyteomics and has no PSI-MS term of its own.</Customizations>
+</AnalysisSoftware>
+</AnalysisSoftwareList>
+<SequenceCollection>
+"""
+END = "</SpectrumIdentificationList>\n</AnalysisData>\n</DataCollection>\n</MzIdentML>\n"
 
 
-def _offline() -> Any:
-    def load_unimod(_: object) -> Any:
-        with gzip.open(vendored("unimod_tables.xml.gz")) as tables:
-            return unimod.Unimod(None, tables)
-
-    cache = OBOCache(enabled=False, use_remote=False)
-    cache.set_resolver("http://www.unimod.org/obo/unimod.obo", load_unimod)
-    return cache
-
-
-def _write_sequences(writer: Any, psms: list[Psm]) -> None:
-    """It notes in each PSM the ids of its peptide and its evidence."""
-    proteins: dict[str, int] = {}
-    peptides: dict[tuple[str, tuple[Modification, ...]], int] = {}
-    evidence: dict[tuple[int, int, bool], int] = {}
-    for psm in psms:
-        psm["peptide_id"] = peptides.setdefault((psm["peptide"], tuple(psm["modifications"])), len(peptides) + 1)
-        owners = [proteins.setdefault(name, len(proteins) + 1) for name in psm["proteins"] or [_UNKNOWN_PROTEIN]]
-        psm["evidence_ids"] = [
-            evidence.setdefault((psm["peptide_id"], x, psm["is_decoy"]), len(evidence) + 1) for x in owners
-        ]
-    if not psms:
-        return
-    with writer.sequence_collection():
-        for accession, number in proteins.items():
-            writer.write_db_sequence(accession, id=number)
-        for (sequence, modifications), number in peptides.items():
-            described = [
-                {"location": x.position, "monoisotopic_mass_delta": mass_of(x.name), **_term(x.name)}
-                for x in modifications
-            ]
-            writer.write_peptide(sequence, number, described)
-        for (peptide, protein, is_decoy), number in evidence.items():
-            writer.write_peptide_evidence(peptide, protein, number, None, None, is_decoy)
+def between_sequences_and_results(outcome: Outcome, psms: pa.Table, runs: list[str]) -> str:
+    """`psms` has the column `run_number`, which counts `runs` from 1."""
+    inputs = "".join(f'<InputSpectra spectraData_ref="RUN_{number}"/>\n' for number in range(1, len(runs) + 1))
+    threshold = cv_param("MS:1002260", "PSM:FDR threshold", str(outcome.settings.fdr))
+    return f"""</SequenceCollection>
+<AnalysisCollection>
+<SpectrumIdentification id="SEARCH" spectrumIdentificationProtocol_ref="PROTOCOL" spectrumIdentificationList_ref="LIST">
+{inputs}<SearchDatabaseRef searchDatabase_ref="DATABASE"/>
+</SpectrumIdentification>
+</AnalysisCollection>
+<AnalysisProtocolCollection>
+<SpectrumIdentificationProtocol id="PROTOCOL" analysisSoftware_ref="SOFTWARE">
+<SearchType>{cv_param("MS:1001083", "ms-ms search")}</SearchType>
+{_search_modifications(masses.searched_kinds(psms, outcome.dataset.sources))}\
+<Threshold>{threshold}<userParam name="gcpsm:guarantee" value="{escaped(outcome.guarantee)}"/></Threshold>
+</SpectrumIdentificationProtocol>
+</AnalysisProtocolCollection>
+<DataCollection>
+<Inputs>
+<SearchDatabase id="DATABASE" location="unknown">
+<FileFormat>{cv_param("MS:1001348", "FASTA format")}</FileFormat>
+<DatabaseName><userParam name="unknown"/></DatabaseName>
+</SearchDatabase>
+{_spectra_data(psms, runs)}</Inputs>
+<AnalysisData>
+<SpectrumIdentificationList id="LIST">
+"""
 
 
-def _term(name: str) -> dict[str, str]:
-    entry = unimod_by_name().get(name)
-    return {"accession": f"UNIMOD:{entry.accession}"} if entry else {"accession": "MS:1001460", "name": name}
+def escaped(text: str) -> str:
+    return exchange.clean(text).translate(str.maketrans(_ENTITIES))
 
 
-def _write_protocol(writer: Any, outcome: Outcome, psms: list[Psm]) -> None:
-    always = {kind for source in outcome.dataset.sources for kind in source.fixed_modifications}
-    declared = [
-        {"mass_delta": mass_of(name) or 0, "fixed": kind in always, "residues": site if len(site) == 1 else ".",
-         "specificity": [{"params": [_RULES[site]]}] if site in _RULES else None, "accession": _term(name)["accession"]}
-        for kind in sorted({item.kind for psm in psms for item in psm["modifications"]})
-        for name, site in [split_kind(kind)]
-    ]  # fmt: skip
-    threshold = _param("MS:1002260", "PSM:FDR threshold", outcome.settings.fdr)
-    guarantee = UserParam(name="gcpsm:guarantee", value=exchange.clean(outcome.guarantee))
-    protocol = writer.SpectrumIdentificationProtocol(
-        "ms-ms search", modification_params=declared, threshold=writer.Threshold([threshold, guarantee])
+def escaped_column(text: Column) -> Column:
+    if not pc.any(pc.match_substring_regex(text, f'[&<>"]|{exchange.CONTROL}')).as_py():
+        return text
+    for character, entity in _ENTITIES.items():
+        text = pc.replace_substring(text, character, entity)
+    return pc.replace_substring_regex(text, exchange.CONTROL, " ")
+
+
+def cv_param(accession: str, name: str, value: str = "") -> str:
+    vocabulary = "UNIMOD" if accession.startswith("UNIMOD:") else "PSI-MS"
+    given = f' value="{escaped(value)}"' if value else ""
+    return f'<cvParam cvRef="{vocabulary}" accession="{accession}" name="{escaped(name)}"{given}/>'
+
+
+@cache
+def modification_term(name: str) -> str:
+    if entry := unimod_by_name().get(name):
+        return cv_param(f"UNIMOD:{entry.accession}", name)
+    return cv_param("MS:1001460", "unknown modification", name)
+
+
+def _search_modifications(kinds: dict[str, bool]) -> str:
+    lines = []
+    for kind, is_fixed in kinds.items():
+        name, site = split_kind(kind)
+        residues = site if re.fullmatch("[A-Z]", site) else "."
+        rule = f"<SpecificityRules>{cv_param(*_RULES[site])}</SpecificityRules>" if site in _RULES else ""
+        attributes = f'fixedMod="{str(is_fixed).lower()}" massDelta="{mass_of(name) or 0}" residues="{residues}"'
+        lines.append(f"<SearchModification {attributes}>{rule}{modification_term(name)}</SearchModification>\n")
+    return f"<ModificationParams>\n{''.join(lines)}</ModificationParams>\n" if lines else ""
+
+
+def _spectra_data(psms: pa.Table, runs: list[str]) -> str:
+    formats = dict.fromkeys(range(1, len(runs) + 1), _TITLES)
+    for pattern, terms in _ID_FORMATS.items():
+        misfits = pc.invert(pc.match_substring_regex(psms["spectrum"], pattern))
+        fitting = formats.keys() - pc.unique(psms["run_number"].filter(misfits)).to_pylist()
+        formats |= dict.fromkeys(fitting, terms)
+    return "".join(
+        f'<SpectraData id="RUN_{number}" name="{escaped(run)}" location="{escaped(_as_uri(run))}">\n'
+        f"<FileFormat>{cv_param(*file_format)}</FileFormat>\n"
+        f"<SpectrumIDFormat>{cv_param(*id_format)}</SpectrumIDFormat>\n</SpectraData>\n"
+        for run, (number, (file_format, id_format)) in zip(runs, formats.items(), strict=True)
     )
-    # The enzyme is unknown, and the empty <Enzymes> that psims would write is against the schema.
-    protocol.enzymes = SimpleNamespace(write=lambda _: None)
-    protocol.write(writer.writer)
 
 
-def _item(outcome: Outcome, psm: Psm, number: int) -> dict[str, Any]:
-    by_peptide = outcome.settings.level == "peptide"
-    term = ("MS:1001868", "distinct peptide-level q-value") if by_peptide else ("MS:1002354", "PSM-level q-value")
-    return {
-        "id": number,
-        # The schema demands these two. Zero stands for unknown.
-        "experimental_mass_to_charge": psm["observed_mz"] or 0.0,
-        "charge_state": psm["charge"] or 0,
-        "calculated_mass_to_charge": psm["calculated_mz"],
-        "peptide_id": psm["peptide_id"],
-        "peptide_evidence_id": psm["evidence_ids"],
-        "pass_threshold": psm["accepted"],
-        "score": _param(*term, psm["q_value"]),
-        "params": [
-            UserParam(name=exchange.clean(outcome.dataset.score.name), value=psm["score"]),
-            UserParam(name="gcpsm:group", value=psm["group"]),
-            UserParam(name="gcpsm:group_q_value", value=psm["group_q_value"]),
-        ],
-    }
-
-
-def _param(accession: str, name: str, value: float) -> Any:
-    return CVParam(accession=accession, name=name, ref="PSI-MS", value=value)
+def _as_uri(run: str) -> str:
+    """Only what xsd:anyURI cannot take is quoted, so that most runs keep their names when they are read back."""
+    has_scheme = re.match(r"[A-Za-z][A-Za-z\d+.-]*:(?!//)", run)
+    unsafe = r"[%#\[\]]" if has_scheme else r"[%#\[\]:]"
+    return re.sub(unsafe, lambda found: quote(found[0]), run)

@@ -5,13 +5,19 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from gcpsm.decision.outcome import Outcome
 from gcpsm.errors import UsageError
 from gcpsm.psms.schema import LINE
-from gcpsm.psms.source import Source
+from gcpsm.psms.source import OUTSCORED, Source
+from gcpsm.readers import read_file
 from gcpsm.readers.files import Reading
-from gcpsm.support.columns import to_numpy
+from gcpsm.settings import Settings
+from gcpsm.support.arrays import HashArray
+from gcpsm.support.columns import as_text, to_numpy
+from gcpsm.support.hashing import hash_text, mix
 from gcpsm.writers.formats import Output
 from gcpsm.writers.staging import Staging
 
@@ -31,8 +37,28 @@ def _write(staging: Staging, outcome: Outcome) -> None:
         with staging.open(f"{name}.native{extension}") as file, reading.open() as stream:
             lines = io.TextIOWrapper(stream, source.encoding, newline="")
             copy = io.TextIOWrapper(file, source.encoding, newline="")
-            _copy_rows(lines, copy, source, set(to_numpy(table[LINE]).tolist()))
+            _copy_rows(lines, copy, source, _lines_of_hits(table, source, outcome.settings))
             copy.detach()
+
+
+def _lines_of_hits(accepted: pa.Table, source: Source, settings: Settings) -> set[int]:
+    """Every line that lists one of these hits. Some tables repeat a hit for each of its proteins."""
+    lines = to_numpy(accepted[LINE])
+    if len(lines) and source.dropped[OUTSCORED]:
+        _, rows = read_file(Path(source.name), settings)
+        keys, all_lines = _hit_keys(rows), to_numpy(rows[LINE])
+        is_accepted = np.isin(keys, keys[np.isin(all_lines, lines)])
+        # Without a peptide, two rows of one score cannot be shown to be one hit.
+        has_peptide = to_numpy(pc.not_equal(as_text(rows["peptide"]), ""))
+        lines = np.union1d(lines, all_lines[is_accepted & has_peptide])
+    return set(lines.tolist())
+
+
+def _hit_keys(rows: pa.Table) -> HashArray:
+    keys = to_numpy(rows["score"]).view(np.uint64)
+    for name in ("run", "spectrum", "charge", "peptide", "modifications", "is_decoy"):
+        keys = mix(keys, hash_text(rows[name]))
+    return keys
 
 
 def _copy_rows(lines: io.TextIOBase, copy: io.TextIOBase, source: Source, wanted: set[int]) -> None:
