@@ -20,7 +20,7 @@ _TABLE = """
 +* PeptideShaker PSM score, MS:1002466
 +* Scaffold:Peptide Probability, MS:1001568
 +* mokapot score
-+* percolator:score, percolator score, MS:1001492
++* percolator:score, percolator score, Percolator SVMScore, SVM Score, svm, MS:1001492
 -  combined p-value
 +  NegLog10CombinePValue
 -  exact p-value
@@ -29,7 +29,7 @@ _TABLE = """
 +  NegLog10ResEvPValue
 -  SpecEValue, MS:1002052
 +  lnSpecEValue
--  expect, e-value, expectscore, Expectation, expectation value, MS:1002257, MS:1001172, \
+-  expect, e-value, expectscore, Expectation, expectation value, Exp Value, MS:1002257, MS:1001172, \
 MS:1002053, MS:1001328, MS:1001330
 -  lnExpect
 -  log10_evalue
@@ -39,19 +39,25 @@ MS:1002053, MS:1001328, MS:1001330
 +  refactored xcorr
 +  hyperscore, MS:1001331
 +  ln(hyperscore)
-+  ionscore, Mascot:score, MS:1001171
++  ionscore, Ions Score, Mascot:score, MS:1001171
 +  MetaMorpheus:score, MS:1002827
 +  PEAKS:peptideScore, MS:1001950
++  andromeda, Andromeda:score, MS:1002338
 +  Byonic:Score, MS:1002262
-+  Amanda:AmandaScore, MS:1002319
++  Amanda:AmandaScore, Amanda Score, MS:1002319
+-  Weighted Probability
 +  Raw_Score, raw, MSGFScore, MS:1002049
 -  pvalue, MS:1001329
 +  score
 +  mzFidelity
 +  spscore, sp, MS:1002255
++* psm_score
++* Posterior Probability
 +* PeptideShaker PSM confidence, MS:1002467
--* PEP, mokapot PEP, posterior_error_prob, posterior_error, Posterior Error Probability, MS:1001493, MS:1003336
--* q-value, mokapot q-value, PSM-level q-value, spectrum_q, MS:1002054, MS:1002354, MS:1001491, MS:1003115
+-* PEP, mokapot PEP, Percolator PEP, posterior_error_prob, posterior_error, Posterior Error Probability, \
+MS:1001493, MS:1003336
+-* q-value, mokapot q-value, Percolator q-Value, PEP_QValue, PSM-level q-value, spectrum_q, \
+MS:1002054, MS:1002354, MS:1001491, MS:1003115
 """
 
 

@@ -11,6 +11,7 @@ from gcpsm.errors import InputError, UnknownFormat, shorten
 from gcpsm.psms.source import Source
 from gcpsm.readers.files import Reading
 from gcpsm.readers.formats import plain
+from gcpsm.readers.mapping import mapped_formats
 from gcpsm.readers.recognition import Head
 from gcpsm.readers.registry import FILE_FORMATS, TABLE_FORMATS
 from gcpsm.readers.tables.sheet import Sheet
@@ -58,7 +59,7 @@ def open_table(path: Path, settings: Settings, signature: tuple[str, ...]) -> Sh
 
 
 def _formats(settings: Settings) -> tuple[TableFormat, ...]:
-    return (plain.mapped_format(settings.column),) if settings.column else TABLE_FORMATS
+    return mapped_formats(settings.column) if settings.column else TABLE_FORMATS
 
 
 def _read(reading: Reading) -> pa.Table:
@@ -90,7 +91,7 @@ def _not_recognised(reading: Reading, head: Head) -> InputError:
     name, root = reading.source.name, head.xml_root
     if head.is_xml:
         found = f"its root element is <{shorten(root)[1:-1]}>" if root else "it is truncated, or has no root element"
-        return UnknownFormat(f"{name}: this XML is neither pepXML nor mzIdentML: {found}.")
+        return UnknownFormat(f"{name}: this XML is neither pepXML nor mzIdentML, idXML or X!Tandem's: {found}.")
     if len(head.data) >= 2**20 and "\n" not in head.text:
         return reading.error(f"the header line is longer than the limit of 1 MB or {limits.COLUMNS:,} columns.", 1)
     return UnknownFormat(

@@ -4,6 +4,7 @@ from gcpsm.psms.source import NO_HIT
 from gcpsm.readers.formats import (
     comet,
     fragger,
+    idxml,
     maxquant,
     msgf,
     mzidentml,
@@ -14,7 +15,9 @@ from gcpsm.readers.formats import (
     plain,
     psm_utils,
     sage,
+    xtandem,
 )
+from gcpsm.readers.formats.engine_tables import amanda, diann, discoverer, ionbot, metamorpheus, omssa
 from gcpsm.readers.recognition import FileFormat
 from gcpsm.readers.tables.tabular import TableFormat
 
@@ -22,6 +25,8 @@ FORMATS: tuple[FileFormat | TableFormat, ...] = (
     pepxml.FORMAT,
     mzidentml.FORMAT,
     mztab.FORMAT,
+    idxml.FORMAT,
+    xtandem.FORMAT,
     # gcpsm's own tables lead the tables, since they keep the columns by which their source would be recognised.
     plain.FORMAT,
     pfind.FORMAT,
@@ -35,11 +40,20 @@ FORMATS: tuple[FileFormat | TableFormat, ...] = (
     maxquant.FORMAT,
     msgf.FORMAT,
     psm_utils.FORMAT,
+    metamorpheus.FORMAT,
+    discoverer.FORMAT,
+    amanda.FORMAT,
+    ionbot.FORMAT,
+    omssa.FORMAT,
+    diann.FORMAT,
     plain.LOOSE,
 )
 
 FILE_FORMATS = tuple(item for item in FORMATS if isinstance(item, FileFormat))
 TABLE_FORMATS = tuple(item for item in FORMATS if isinstance(item, TableFormat))
+
+OWN_COLUMNS = {module.FORMAT.name: module.COLUMNS for module in (metamorpheus, discoverer, amanda, ionbot, omssa)}
+"""For each field, the columns that --column may name without overruling the format."""
 
 # A converted table keeps its source's columns and counts, so these are gathered over all formats.
 PRECURSORS = tuple(dict.fromkeys(columns for item in FORMATS for columns in item.precursors))

@@ -1,6 +1,7 @@
 """Public search results, against the counts in their manifest."""
 
 import csv
+import gzip
 import os
 from pathlib import Path
 
@@ -117,3 +118,67 @@ def test_the_phosphoproteome(shared, method, accepted):
     path = shared / "corpus" / "pin" / "tide-phospho-rep1.pin.gz"
     found = summary(path, "--score", "NegLog10CombinePValue", "--min-group-size", 0, "--method", method)
     assert (found["accepted"], len(found["groups"]), found["warnings"]) == (accepted, 16, [])
+
+
+# Spectra, and how many of them have a decoy as their best hit where that is known.
+REAL = {
+    "formats/ionbot.first.csv.gz": (149, 38),
+    "formats/maxquant-flashlfq.msms.txt.gz": (36, 0),
+    "formats/metamorpheus-allpsms.psmtsv.gz": (557, 0),
+    "formats/msamanda-bsa.csv.gz": (87, 0),
+    "formats/omssa-chlamy.csv.gz": (79, 39),
+    "formats/openms.idXML.gz": (7, 0),
+    "formats/pd-tmt-psms.csv.gz": (259, 0),
+    "formats/xtandem-chlamy.xml.gz": (76, None),
+    "rescoring/msgf-pyrococcus.mzid.gz": (13276 + 1845, 1845),
+    "sites/PXD000138-lib1-phosphors.idXML.gz": (3361 + 336, 336),
+    "sites/PXD007058-ptmprophet.tsv.gz": (1327, 0),
+}
+# Tables in which every line but these first ones is a hit.
+REAL_HEADER_LINES = {
+    "formats/msfragger-positions.tsv.gz": 1,
+    "percolator/percolator-phospho-rep1.peptides.txt.gz": 1,
+    "percolator/percolator-phospho-rep1.psms.txt.gz": 1,
+    "prest/prest-maxquant-percolator.decoy.psms.tsv.gz": 1,
+    "prest/prest-maxquant-percolator.target.psms.tsv.gz": 1,
+    "rescoring/maxquant-oktoberfest-plasma.tab.gz": 1,
+    "rescoring/msfragger-msbooster-nanopots.pin.gz": 1,
+    "rescoring/sequest-yeast-percolator.pin.gz": 2,
+    "rescoring/tide-scope2-FP97AA.pin.gz": 1,
+    "rescoring/tide-scope2-FP97AB.pin.gz": 1,
+}
+REAL_REFUSED = {
+    "formats/diann-report.tsv.gz": "is a DIA-NN report",
+    "formats/maxquant-2.5.1.evidence.txt.gz": "msms.txt",
+    "percolator/percolator-phospho-rep1.proteins.txt.gz": "not a search result",
+    "prest/prest-answer-key.fasta.gz": "not a search result",
+}
+
+
+def test_every_real_file_has_an_expectation(shared):
+    listed = csv.DictReader((shared / "real" / "SOURCES.tsv").read_text("utf-8").splitlines(), delimiter="\t")
+    assert {row["file"] for row in listed} == {*REAL, *REAL_HEADER_LINES, *REAL_REFUSED}
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_a_real_file_gives_its_spectra_and_decoys(shared, name):
+    source, rows = read_file(shared / "real" / name, Settings())
+    frame = typed(rows).to_pandas().sort_values("score", ascending=not source.score.higher_is_better, kind="stable")
+    best = frame.drop_duplicates(["run", "spectrum"])
+    spectra, decoys = REAL[name]
+    assert len(best) == spectra
+    assert decoys in (None, best.is_decoy.sum())
+    assert source.rows == len(rows) + source.dropped.total()
+
+
+@pytest.mark.parametrize("name", REAL_HEADER_LINES)
+def test_a_real_table_gives_all_its_rows(shared, name):
+    path = shared / "real" / name
+    source, rows = read_file(path, Settings())
+    lines = gzip.decompress(path.read_bytes()).strip().count(b"\n") + 1
+    assert len(rows) + source.dropped.total() == lines - REAL_HEADER_LINES[name]
+
+
+@pytest.mark.parametrize("name", REAL_REFUSED)
+def test_a_real_file_without_psms_is_refused(shared, name):
+    assert REAL_REFUSED[name] in refusal(shared / "real" / name)

@@ -1,0 +1,1 @@
+"""More engines' tables, a module for each."""

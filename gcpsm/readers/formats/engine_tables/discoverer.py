@@ -1,0 +1,98 @@
+"""Proteome Discoverer's export of its PSMs table."""
+
+import re
+
+from gcpsm.modifications.naming import from_label
+from gcpsm.modifications.notation import Modification, to_text
+from gcpsm.modifications.syntax import split_items
+from gcpsm.psms.identity import run_names
+from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.source import Score
+from gcpsm.readers.assembly import Fields
+from gcpsm.readers.names import accessions
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.tabular import TableFormat
+from gcpsm.support.columns import as_text, from_codes, map_distinct
+
+
+def _spelled(*names: str) -> tuple[str, ...]:
+    """Each name as exported, and as R and its packages rewrite it."""
+    return tuple(dict.fromkeys(name.replace(" ", gap) for name in names for gap in (" ", ".", "_", "")))
+
+
+COLUMNS = {
+    "run": _spelled("Spectrum File", "File ID"),
+    "spectrum": _spelled("First Scan"),
+    "charge": ("Charge",),
+    "peptide": _spelled("Annotated Sequence", "Sequence"),
+    "modifications": ("Modifications",),
+    "proteins": _spelled("Protein Accessions", "Master Protein Accessions", "Protein Group Accessions"),
+    # The program writes no label. One is added by whoever joins the decoy table to the targets.
+    "is_decoy": ("is_decoy", *_spelled("Is Decoy", "Decoy")),
+}
+_PRECURSORS = (
+    PrecursorColumns("MH+ [Da]", "Theo. MH+ [Da]", "MH+"),
+    PrecursorColumns("MH...Da.", "Theo..MH...Da.", "MH+"),
+    PrecursorColumns("MHplus in Da", "Theo MHplus in Da", "MH+"),
+)
+_SEQUENCE = re.compile(r"(?:\[?[A-Z-]*\]?\.)?([A-Za-z]+)(?:\.\[?[A-Z-]*\]?)?")
+_ITEM = re.compile(r"(?i)(?:([A-Z])(\d{1,6})|([NC])-Term(?:\(Prot\))?)\((.+)\)")
+
+
+def fields(sheet: Sheet) -> Fields:
+    listed = sheet.text("Modifications", consume=True)
+    codes, parsed = sheet.parse_distinct(_parse, [sheet.filled(*COLUMNS["peptide"], consume=True), listed])
+    proteins, label = sheet.optional(*COLUMNS["proteins"], consume=True), sheet.find(*COLUMNS["is_decoy"])
+    shifts = (sheet.difference(columns.observed, columns.calculated) for columns in _PRECURSORS)
+    if name := sheet.find("Probability"):  # SEQUEST's, not PeptideProphet's.
+        sheet.scores[name] = Score(name, None, "sequestprobability")
+    return Fields(
+        spectrum=sheet.filled(*COLUMNS["spectrum"], consume=True),
+        run=run_names(sheet.text(*COLUMNS["run"])),
+        charge=sheet.charges("Charge"),
+        peptide=as_text(from_codes(codes, [peptide for peptide, _ in parsed])),
+        modifications=from_codes(codes, [text for _, text in parsed]),
+        proteins=None if proteins is None else as_text(map_distinct(accessions, proteins)),
+        is_decoy=sheet.decoy_flags(label, true_means_decoy=True) if label else None,
+        mass_shift=next((shift for shift in shifts if shift is not None), None),
+    )
+
+
+def _parse(annotated: str, text: str) -> tuple[str, str]:
+    """`[K].aGmK.[A]` and `N-Term(TMT6plex); M3(Oxidation)`."""
+    if not (sequence := _SEQUENCE.fullmatch(annotated)):
+        raise ValueError("the sequence is not like [K].PEPTIDEK.[A]")
+    residues, labels = list(sequence[1].upper()), []
+    for item in split_items(text, ";"):
+        if not (parts := _ITEM.fullmatch(item)):
+            raise ValueError(f"{item!r} is not like M3(Oxidation) or N-Term(Acetyl)")
+        residue, place, terminus, label = parts.groups()
+        position = int(place) if place else 0 if terminus.upper() == "N" else len(residues) + 1
+        if place and not 1 <= position <= len(residues):
+            raise ValueError(f"{item!r} lies outside the peptide")
+        if residue in ("X", "B", "Z", "J") and re.fullmatch("[A-Z]", label):  # The residue that a wildcard stood for.
+            residues[position - 1] = label
+        else:
+            labels.append((position, label))
+    peptide = "".join(residues)
+    if peptide.startswith("M") and any(at == 0 and label.startswith("Met-loss") for at, label in labels):
+        peptide, labels = peptide[1:], _after_met_loss(labels)
+    found: list[Modification] = []
+    for position, label in labels:
+        found += from_label(peptide, position, label)
+    return peptide, to_text(found)
+
+
+def _after_met_loss(labels: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """The export keeps a lost methionine in the sequence. Other engines leave it out, and so does gcpsm."""
+    return [(max(at - 1, 0), label.removeprefix("Met-loss+")) for at, label in labels if label != "Met-loss"]
+
+
+FORMAT = TableFormat(
+    "Proteome Discoverer PSMs",
+    "Proteome Discoverer",
+    tuple("|".join(COLUMNS[field]).lower() for field in ("run", "spectrum", "peptide", "modifications")),
+    fields,
+    "Its PSMs table holds only targets. Export the unfiltered Decoy PSMs table too, and give it with --decoys.",
+    precursors=_PRECURSORS,
+)

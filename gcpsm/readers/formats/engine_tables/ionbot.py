@@ -1,0 +1,112 @@
+"""ionbot's `ionbot.first.csv`."""
+
+import math
+import re
+
+import pyarrow.compute as pc
+
+from gcpsm.modifications.naming import at_position, canonical_name, from_label, mass_of
+from gcpsm.modifications.notation import Modification
+from gcpsm.psms.identity import run_names
+from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.readers.assembly import Fields
+from gcpsm.readers.names import accession, titles_or_numbers
+from gcpsm.readers.peptide_masses import peptide_mass, shifts_from_masses
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.tabular import TableFormat
+from gcpsm.support.columns import Column, as_text, constant, map_distinct
+
+COLUMNS = {
+    "run": ("spectrum_file",),
+    "spectrum": ("spectrum_title",),
+    "charge": ("charge",),
+    "peptide": ("matched_peptide",),
+    "modifications": ("modifications",),
+    "proteins": ("proteins",),
+    "is_decoy": ("database",),
+}
+_LABEL = re.compile(r"(?:\[(\d+)\])?(.+?)(?:\[(?:[A-Z]|[NC]-TERM)\])?")
+_SUBSTITUTION = r"\|[A-Z][a-z]{2}->[A-Z][a-z]{2}\["
+_UNKNOWN, _SEMI_TRYPTIC = "unknown modification", "semi_tryptic"
+_WITHIN = 0.002
+
+
+def fields(sheet: Sheet) -> Fields:
+    listed = sheet.text("modifications", consume=True)
+    peptides = _peptides(sheet, listed)
+    modifications = sheet.modifications(_parse, peptides, listed, _masses_of_unknowns(sheet, listed))
+    observed = sheet.numbers("precursor_mass") if sheet.find("precursor_mass") else None
+    return Fields(
+        spectrum=titles_or_numbers(sheet.filled("spectrum_title", consume=True), sheet.optional("scan")),
+        run=run_names(sheet.text("spectrum_file")) if sheet.find("spectrum_file") else None,
+        charge=sheet.charges("charge"),
+        peptide=peptides,
+        modifications=modifications,
+        proteins=as_text(map_distinct(_proteins, sheet.text("proteins", consume=True))),
+        is_decoy=sheet.decoy_flags("database", true_means_decoy=False) if sheet.find("database") else None,
+        # Its own peptide_mass is wrong for substitutions.
+        mass_shift=None if observed is None else shifts_from_masses(observed, peptides, modifications),
+    )
+
+
+def _peptides(sheet: Sheet, listed: Column) -> Column:
+    """A substitution is listed as a modification, so it must not be in the sequence as well."""
+    matched = sheet.filled("matched_peptide")
+    if not sheet.find("database_peptide"):
+        return matched
+    return pc.if_else(pc.match_substring_regex(listed, _SUBSTITUTION), sheet.text("database_peptide"), matched)
+
+
+def _masses_of_unknowns(sheet: Sheet, listed: Column) -> Column:
+    """The peptide's mass where it is needed to tell that of an unknown modification, and "" elsewhere."""
+    if not sheet.find("peptide_mass"):
+        return constant("", len(sheet))
+    return pc.if_else(pc.match_substring(listed, _UNKNOWN), as_text(sheet.numbers("peptide_mass")), "")
+
+
+def _parse(peptide: str, text: str, mass: str) -> list[Modification]:
+    """`3|[35]oxidation[M]|0|[1]Acetyl[N-TERM]`: positions and labels in turn."""
+    cells = [] if text in ("", "0|") else text.split("|")
+    if len(cells) % 2:
+        raise ValueError("it is not like 3|[35]oxidation[M]")
+    found, unknown_at = [], None
+    for place, label in zip(cells[::2], cells[1::2], strict=True):
+        position = None if place == "x" else int(place)
+        if label == _UNKNOWN and mass and position is not None:
+            unknown_at = position
+        elif label != _SEMI_TRYPTIC:
+            found += _named(peptide, position, label)
+    if unknown_at is not None:
+        delta = float(mass) - peptide_mass(peptide, found)
+        unknown = Modification(unknown_at, _UNKNOWN, "")
+        found += [unknown] if math.isnan(delta) else at_position(peptide, unknown_at, round(delta, 4), _WITHIN)
+    return found
+
+
+def _named(peptide: str, position: int | None, label: str) -> list[Modification]:
+    if not (parts := _LABEL.fullmatch(label)):
+        raise ValueError("a modification has no name")
+    name = canonical_name(f"UNIMOD:{parts[1]}")
+    if mass_of(name) is None:  # ionbot has accessions of its own.
+        name = canonical_name(parts[2])
+    if position is not None and 1 < position <= len(peptide):
+        # An open search puts terminal modifications anywhere. They stay where it put them.
+        return [Modification(position, name, peptide[position - 1])]
+    return from_label(peptide, position, name)
+
+
+def _proteins(text: str) -> str:
+    """From `NAME((12-20))((P1))||...`. Only the name carries a decoy's tag."""
+    entries = re.split(r"(?<=\)\))\|\|", text) if "))" in text else text.split("||")
+    return ";".join(accession(entry.partition("((")[0]) for entry in entries)
+
+
+FORMAT = TableFormat(
+    "ionbot csv",
+    "ionbot",
+    ("spectrum_title", "matched_peptide", "modifications", "psm_score", "proteins"),
+    fields,
+    "Give the unfiltered ionbot.first.csv, with the rows whose database is D.",
+    prefer=("psm_score",),
+    precursors=(PrecursorColumns("precursor_mass"),),
+)

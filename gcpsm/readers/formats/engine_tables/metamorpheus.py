@@ -1,0 +1,159 @@
+"""MetaMorpheus' `.psmtsv`. Where candidates tie, a cell lists their values with `|` between them."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from gcpsm.errors import shorten
+from gcpsm.modifications.naming import from_label
+from gcpsm.modifications.notation import to_text
+from gcpsm.modifications.syntax import split_items
+from gcpsm.psms.identity import run_names
+from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.readers.assembly import Fields
+from gcpsm.readers.names import accession
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.tabular import TableFormat
+from gcpsm.support.arrays import BoolArray
+from gcpsm.support.columns import Column, as_text, distinct_rows, first_true, from_codes, map_distinct
+
+COLUMNS = {
+    "run": ("File Name",),
+    "spectrum": ("Scan Number",),
+    "charge": ("Precursor Charge",),
+    "peptide": ("Full Sequence", "Base Sequence"),
+    "proteins": ("Protein Accession", "Accession"),
+    "is_decoy": ("Decoy", "Decoy/Contaminant/Target"),
+    "mass_shift": ("Mass Diff (Da)",),
+}
+_TOO_LONG = "Output too long for Excel"
+_UNNAMED = "too many tied peptides for MetaMorpheus to list"
+# A contaminant is a target.
+_IS_DECOY = {"Y": True, "D": True, "N": False, "T": False, "C": False}
+_TOKEN = re.compile(r"([A-Z]+)|\[((?:[^\[\]]|\[[^\[\]]*\])+)\]|(-)|(.)")
+# Its own names and UniProt's, where Unimod does not know them.
+_NAMES = {
+    r"Phospho(serine|threonine|tyrosine|histidine)": "Phospho",
+    r"N\d?-acetyl[a-z]+": "Acetyl",
+    r".*N,N,N-trimethyl[a-z]+|N6,N6,N6-trimethyllysine": "Trimethyl",
+    r"N6,N6-dimethyllysine|(Asymmetric |Symmetric )?[Dd]imethyl(ated )?arginine": "Dimethyl",
+    r"N6-methyllysine|Omega-N-methylarginine|(Tele|Pros)-methylhistidine": "Methyl",
+    r"N6-succinyllysine": "Succinyl",
+    r"Hydroxylation|(\d-h|H)ydroxy(proline|lysine)|Methionine( \([RS]\)-| )sulfoxide": "Oxidation",
+    r"Citrullin(e|ation)|Deamidated (asparagine|glutamine)": "Deamidated",
+    r"Pyrrolidone carboxylic acid": "Gln->pyro-Glu",
+    r"Glu to PyroGlu": "Glu->pyro-Glu",
+    r"Ammonia loss": "Ammonia-loss",
+    r"Water [Ll]oss": "Dehydrated",
+    r"Sulfonation|Sulfotyrosine": "Sulfo",
+    r"Sodium": "Cation:Na",
+    r"Potassium": "Cation:K",
+    r"Calcium": "Cation:Ca[II]",
+    r"Magnesium": "Cation:Mg[II]",
+    r"Zinc": "Cation:Zn[II]",
+    r"Fe\[II\]": "Cation:Fe[II]",
+    r"Fe\[III\]": "Cation:Fe[III]",
+    r"TMT(6|10|11)(-plex)?": "TMT6plex",
+    r"TMT(16|18)(-plex)?": "TMTpro",
+}
+
+
+def fields(sheet: Sheet) -> Fields:
+    sheet.drop(pc.equal(sheet.text("Full Sequence"), _TOO_LONG), _UNNAMED)
+    sequences = sheet.filled("Full Sequence")
+    places, is_decoy = _choose_candidates(sheet, sequences)
+    codes, parsed = sheet.parse_distinct(_parse, [map_distinct(_entry, sequences, places)])
+    proteins = sheet.optional(*COLUMNS["proteins"], consume=True)
+    return Fields(
+        spectrum=sheet.filled("Scan Number", consume=True),
+        run=run_names(sheet.text("File Name", consume=True)),
+        charge=sheet.charges("Precursor Charge"),
+        peptide=as_text(from_codes(codes, [peptide for peptide, _ in parsed])),
+        modifications=from_codes(codes, [text for _, text in parsed]),
+        proteins=None if proteins is None else as_text(map_distinct(_proteins, proteins, sequences, places)),
+        is_decoy=is_decoy,
+        mass_shift=_mass_shifts(sheet, places),
+    )
+
+
+def _choose_candidates(sheet: Sheet, sequences: Column) -> tuple[Column, BoolArray]:
+    """The place of the candidate that stands for each row, as text, and whether it is a decoy."""
+    name = sheet.need(*COLUMNS["is_decoy"])
+    sheet.source.decoy_rule = f"column {name}"
+    labels = sheet.text(name)
+    if (summary := sheet.optional("Decoy/Contaminant/Target")) is not None:
+        labels = pc.if_else(pc.equal(labels, _TOO_LONG), summary, labels)
+    codes, pairs = distinct_rows(sequences, labels)
+    chosen, is_tied = [], []
+    for code, (sequence, label) in enumerate(pairs):
+        if not set(label.split("|")) <= set(_IS_DECOY):
+            raise sheet.error(first_true(codes == code) or 0, f"{name} is {shorten(label)}, which is no label.")
+        candidates = split_items(sequence, "|")
+        chosen.append(_choose(candidates, [_IS_DECOY[letter] for letter in label.split("|")]))
+        is_tied.append(len(set(candidates)) > 1)
+    if tied := np.count_nonzero(np.array(is_tied, bool)[codes]):
+        sheet.source.warn(
+            f"{tied:,} PSMs list several tied peptides. Each counts as its first decoy, or else as its first peptide."
+        )
+    places = from_codes(codes, [str(place) for place, _ in chosen])
+    return places, np.array([decoy for _, decoy in chosen], bool)[codes]
+
+
+def _choose(candidates: list[str], decoys: list[bool]) -> tuple[int, bool]:
+    """A tie with a decoy peptide goes to the decoy, as in MetaMorpheus. A peptide in both databases is a target."""
+    if len(candidates) != len(decoys):
+        return 0, all(decoys)
+    targets = {candidate for candidate, decoy in zip(candidates, decoys, strict=True) if not decoy}
+    return next(((place, True) for place, candidate in enumerate(candidates) if candidate not in targets), (0, False))
+
+
+def _entry(text: str, place: str) -> str:
+    """A value that all candidates share is written once."""
+    entries = split_items(text, "|") or [""]
+    return entries[int(place)] if int(place) < len(entries) else entries[0]
+
+
+def _proteins(text: str, sequences: str, place: str) -> str:
+    names, candidates = text.split("|"), split_items(sequences, "|")
+    if len(names) == len(candidates):
+        names = [name for name, own in zip(names, candidates, strict=True) if own == candidates[int(place)]]
+    return "" if text == _TOO_LONG else ";".join(dict.fromkeys(map(accession, names)))
+
+
+def _mass_shifts(sheet: Sheet, places: Column) -> Column:
+    if not (name := sheet.find(*COLUMNS["mass_shift"])):
+        return None
+    text = pc.replace_substring(sheet.text(name, consume=True), _TOO_LONG, "")
+    sheet.columns[sheet.names.index(name)] = as_text(map_distinct(_entry, text, places))
+    return sheet.numbers(name)
+
+
+def _parse(text: str) -> tuple[str, str]:
+    """`[Common Biological:Acetylation on X]PEM[Common Variable:Oxidation on M]K-[...]`."""
+    peptide, past_end, labels = "", False, []
+    for residues, label, dash, stray in _TOKEN.findall(text):
+        if stray:
+            raise ValueError(f"unexpected {stray!r}")
+        peptide += residues
+        past_end = past_end or bool(dash and peptide)
+        if label:
+            labels.append((len(peptide) + past_end, _name(label)))
+    return peptide, to_text(found for position, name in labels for found in from_label(peptide, position, name))
+
+
+def _name(label: str) -> str:
+    name = re.sub(r" on [A-Za-z]+$", "", label.split(":", 1)[-1]).strip()
+    return next((known for pattern, known in _NAMES.items() if re.fullmatch(pattern, name)), name)
+
+
+FORMAT = TableFormat(
+    "MetaMorpheus psmtsv",
+    "MetaMorpheus",
+    ("file name", "scan number", "full sequence", "score", "decoy|decoy/contaminant/target"),
+    fields,
+    "Give AllPSMs.psmtsv of a search that writes decoys and PSMs of high q-value.",
+    prefer=("score",),
+    precursors=(PrecursorColumns("Precursor Mass"),),
+    unmatched=(_UNNAMED,),
+)

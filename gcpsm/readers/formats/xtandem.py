@@ -1,0 +1,152 @@
+"""X!Tandem's own XML. One hypothesis is one group of type model."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+
+from gcpsm.modifications.declared import Declared, Search
+from gcpsm.modifications.naming import tolerance
+from gcpsm.modifications.vocabularies import C_TERM, N_TERM
+from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.source import NO_HIT
+from gcpsm.readers.assembly import Fields
+from gcpsm.readers.files import Reading
+from gcpsm.readers.names import accession, titles_or_numbers
+from gcpsm.readers.recognition import FileFormat, Head, has_root
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.tabular import TableFormat, read_sheet
+from gcpsm.readers.xml.hits import bad_record
+from gcpsm.readers.xml.rows import Row, sheet_of
+from gcpsm.readers.xml.stream import Element, Plan, reference_batches
+from gcpsm.readers.xml.through_pyteomics import Info, converter
+from gcpsm.support.columns import constant, from_codes
+from gcpsm.support.paths import stem
+
+_SECTIONS = {"bioml": ("group",)}
+_KEPT = ("expect", "hyperscore", "nextscore", "b_score", "b_ions", "y_score", "y_ions", "missed_cleavages")
+_DECLARING = re.compile(r"(residue|refine), (potential )?modification mass( \d+)?")
+_TERMINI = {"[": N_TERM, "]": C_TERM}
+_REVERSED = ":reversed"
+_HINT = 'Search a database that holds decoys, with "output, results" set to all.'
+
+
+@dataclass
+class _Document:
+    reading: Reading
+    convert: Callable[[Element], Info]
+    declared: list[Declared] = field(default_factory=list)
+    """The parameters stand at the end of the file, so masses are named only once all of it is read."""
+
+    def rows(self, run: str, groups: list[Element]) -> list[Row]:
+        rows = []
+        for group in groups:
+            try:
+                if group.get("type") == "model":
+                    rows += self._hits(run, group)
+                elif group.get("label") == "input parameters":
+                    self.declared += _declarations(group)
+            except (KeyError, ValueError) as error:
+                raise bad_record("group", group, "id", error) from None
+        return rows
+
+    def _hits(self, run: str, group: Element) -> list[Row]:
+        title = group.findtext("{*}group[@label='fragment ion mass spectrum']/{*}note") or ""
+        spectrum = {
+            "run": run,
+            "spectrum": title.partition("RTINSECONDS=")[0].strip(),
+            "group_id": group.attrib["id"],
+            "charge": group.get("z", ""),
+            "precursor_mh": group.get("mh", ""),
+            "rt": group.get("rt", ""),
+        }
+        # pyteomics keeps only one domain of a protein, so it is given each on its own.
+        rows = [
+            spectrum | {"proteins": _accession(protein)} | _match(self.convert(domain), self._sites(domain))
+            for protein in group.iterfind("{*}protein")
+            for domain in protein.iter("{*}domain")
+        ]
+        if not rows:
+            self.reading.source.drop(NO_HIT, 1)
+        return rows
+
+    def _sites(self, domain: Element) -> list[Info]:
+        return [self.convert(site) for site in domain.iterfind("{*}aa")]
+
+
+def _run(root: Element) -> str:
+    found = re.fullmatch(r"models from '(.*)'", root.get("label", ""))
+    return stem(found[1]) if found else ""
+
+
+def _accession(protein: Element) -> str:
+    """X!Tandem marks its own decoys at the end of the description, which the label may cut off."""
+    header = (protein.findtext("{*}note[@label='description']") or protein.attrib["label"]).strip()
+    name = accession(header.removesuffix(_REVERSED))
+    is_reversed = header.endswith(_REVERSED) or protein.get("label", "").endswith(_REVERSED)
+    return name + _REVERSED if is_reversed else name
+
+
+def _match(domain: Info, sites: list[Info]) -> Row:
+    residues = list(domain["seq"])
+    masses: dict[int, float] = defaultdict(float)
+    for site in sites:
+        position = int(site["at"]) - int(domain["start"]) + 1
+        if not 1 <= position <= len(residues):
+            raise ValueError(f"its modification at {site['at']} lies outside the peptide {domain['seq']}")
+        masses[position] += float(site["modified"])
+        if "pm" in site:  # The mass of a point mutation counts from the database's residue.
+            residues[position - 1] = site["type"]
+    return {
+        "peptide": "".join(residues),
+        "modifications": ";".join(f"{position}:{mass:.5f}" for position, mass in sorted(masses.items())),
+        "mass_shift": str(domain.get("delta", "")),
+        "peptide_mh": str(domain.get("mh", "")),
+    } | {name: str(domain[name]) for name in _KEPT if name in domain}
+
+
+def _declarations(parameters: Element) -> list[Declared]:
+    """From notes such as `57.021464@C,229.162932@[`. A numbered one is a further set, tried as an alternative."""
+    found = []
+    for note in parameters.iterfind("{*}note"):
+        if label := _DECLARING.fullmatch(note.get("label", "")):
+            is_fixed = label[1] == "residue" and not label[2] and not label[3]
+            if label[1] == "refine" and not label[2]:
+                continue  # It normally repeats the fixed ones.
+            for mass, site in re.findall(r"([+-]?\d*\.?\d+)(?::[+-]?[\d.]+)?@([A-Z\[\]])", note.text or ""):
+                found.append(Declared(float(mass), "" if site in _TERMINI else site, _TERMINI.get(site, ""), is_fixed))
+    return found
+
+
+def _read(reading: Reading, _head: Head) -> pa.Table:
+    from pyteomics.tandem import TandemXML
+
+    document = _Document(reading, converter(TandemXML, "<bioml/>"))
+    sheet = sheet_of(reading, reference_batches(reading, Plan(_SECTIONS, _run, document.rows)))
+    search = Search(document.declared)
+    return read_sheet(sheet, TableFormat("X!Tandem XML", "X!Tandem", (), lambda own: _fields(own, search), _HINT))
+
+
+def _fields(sheet: Sheet, search: Search) -> Fields:
+    def describe(peptide: str, text: str) -> tuple[str]:
+        pairs = (item.split(":") for item in text.split(";") if item)
+        return (search.describe(peptide, [(int(at), float(mass), tolerance(float(mass)), "") for at, mass in pairs]),)
+
+    peptides = sheet.filled("peptide", consume=True)
+    codes, described = sheet.parse_distinct(describe, [peptides, sheet.text("modifications", consume=True)])
+    return Fields(
+        spectrum=titles_or_numbers(sheet.text("spectrum", consume=True), sheet.text("group_id")),
+        run=sheet.text("run", consume=True),
+        charge=sheet.charges("charge"),
+        peptide=peptides,
+        modifications=from_codes(codes, [text for (text,) in described]),
+        proteins=sheet.text("proteins", consume=True),
+        mass_shift=sheet.numbers("mass_shift", consume=True),
+        fixed=constant(search.fixed, len(sheet)) if search.declares_any else None,
+        row_per_protein=True,
+    )
+
+
+FORMAT = FileFormat("X!Tandem XML", has_root("bioml"), _read, (PrecursorColumns("precursor_mh", "peptide_mh", "MH+"),))
