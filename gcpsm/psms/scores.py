@@ -55,9 +55,9 @@ MS:1002053, MS:1001328, MS:1001330
 +* Posterior Probability
 +* PeptideShaker PSM confidence, MS:1002467
 -* PEP, mokapot PEP, Percolator PEP, posterior_error_prob, posterior_error, Posterior Error Probability, \
-MS:1001493, MS:1003336
+Posterior Error Probability_score, MS:1001493, MS:1003336
 -* q-value, mokapot q-value, Percolator q-Value, PEP_QValue, PSM-level q-value, spectrum_q, \
-MS:1002054, MS:1002354, MS:1001491, MS:1003115
+q-value_score, MS:1002054, MS:1002354, MS:1001491, MS:1003115
 """
 
 
