@@ -196,3 +196,7 @@ def test_reported_faults(shared, name, groups, with_columns):
     flags = shlex.split(command)[3:] if with_columns else ["--all", "--min-group-size", 0]
     summary(shared / "faults" / name, *flags)
     assert table("out.all.tsv").groupby("group").is_decoy.agg(sorted).to_dict() == groups
+
+
+def test_a_row_of_totals_is_no_peptide():
+    assert "line 5: Spectrum File is empty" in refusal(save(DISCOVERER + "Total\t\t\t7\t22\t\t2801\t2801\t6\n"))

@@ -48,7 +48,7 @@ def fields(sheet: Sheet) -> Fields:
         sheet.scores[name] = Score(name, None, "sequestprobability")
     return Fields(
         spectrum=sheet.filled(*COLUMNS["spectrum"], consume=True),
-        run=run_names(sheet.text(*COLUMNS["run"])),
+        run=run_names(sheet.filled(*COLUMNS["run"])),
         charge=sheet.charges("Charge"),
         peptide=as_text(from_codes(codes, [peptide for peptide, _ in parsed])),
         modifications=from_codes(codes, [text for _, text in parsed]),
