@@ -15,6 +15,7 @@ from gcpsm.decision.outcome import Outcome
 from gcpsm.errors import UsageError
 from gcpsm.psms.schema import typed
 from gcpsm.settings import Settings
+from gcpsm.support.capacity import within_capacity
 from gcpsm.writers import filtered
 
 _Path = str | os.PathLike[str]
@@ -28,11 +29,13 @@ class Result:
         self._outcome = outcome
 
     @cached_property
+    @within_capacity()
     def accepted(self) -> pd.DataFrame:
         """The accepted targets, best first."""
         return _frame(self._outcome.psms())
 
     @cached_property
+    @within_capacity()
     def psms(self) -> pd.DataFrame:
         """Every competed PSM, decoys too, with the column `accepted`."""
         return _frame(self._outcome.psms(everything=True))
@@ -47,6 +50,7 @@ class Result:
         """What `PREFIX.summary.json` holds."""
         return self._outcome.summary()
 
+    @within_capacity()
     def write(
         self,
         prefix: _Path,
@@ -66,6 +70,7 @@ class Result:
         return f"<gcpsm.Result: {self._outcome.verdict}>"
 
 
+@within_capacity()
 def read(inputs: _Inputs, **options: Any) -> pd.DataFrame:
     """The PSM table of one search result, or of a list of them: the best hit of each spectrum, in the input's order.
 
@@ -78,6 +83,7 @@ def read(inputs: _Inputs, **options: Any) -> pd.DataFrame:
     return frame
 
 
+@within_capacity()
 def filter(
     inputs: _Inputs, group_by: str | list[str] | None = None, fdr: float | str | None = None, **options: Any
 ) -> Result:

@@ -19,7 +19,7 @@ from gcpsm.settings import Settings
 from gcpsm.support.arrays import FloatArray, HashArray
 from gcpsm.support.columns import map_distinct
 from gcpsm.support.hashing import mix
-from gcpsm.support.paths import distinct_labels
+from gcpsm.support.paths import distinct_labels, file_identity
 from gcpsm.support.progress import Progress
 
 Given: TypeAlias = Any
@@ -58,9 +58,9 @@ def list_inputs(given: Given | Sequence[Given], decoys: Sequence[str] = ()) -> l
         raise UsageError(
             f"--decoys is paired with the inputs in order, but there are {len(decoys)} for {len(items)} inputs."
         )
-    seen: dict[tuple[int, int], Path] = {}
+    seen: dict[object, Path] = {}
     for path in [Path(item) for item in (*items, *decoys) if is_path(item) and os.access(item, os.F_OK)]:
-        identity = (path.stat().st_dev, path.stat().st_ino)
+        identity = file_identity(path)
         if identity in seen:
             also = "" if seen[identity] == path else f" (also as {seen[identity]})"
             raise InputError(f"{path} is given twice{also}, which would count every PSM twice. Name each file once.")

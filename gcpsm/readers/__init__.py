@@ -17,6 +17,7 @@ from gcpsm.readers.registry import FILE_FORMATS, TABLE_FORMATS
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat, format_of, open_arrow, open_text, read_sheet
 from gcpsm.settings import Settings
+from gcpsm.support.capacity import within_capacity
 from gcpsm.support.progress import Progress
 
 _CONTAINERS = {
@@ -32,7 +33,8 @@ _CONTAINERS = {
 def read_file(path: Path, settings: Settings, progress: Progress | None = None) -> tuple[Source, pa.Table]:
     """A search result as a PSM table, before any competition, and what was found out about it."""
     reading = Reading(path, Source(str(path), path), settings, progress)
-    return reading.source, _read(reading)
+    with within_capacity(str(path)):
+        return reading.source, _read(reading)
 
 
 def read_frame(frame: Any, name: str, settings: Settings) -> tuple[Source, pa.Table]:

@@ -102,3 +102,9 @@ def test_an_overflow_of_arrow_names_the_limit(error, monkeypatch):
     assert "limit of 2 GB" in refusal(save(TABLE))
     run("batch", "input.tsv", "-o", "qc", "--no-report", status=1)
     assert table("qc.samples.tsv").note[0].startswith("input.tsv has more text in one column")
+
+
+def test_the_api_names_the_column_limit(monkeypatch):
+    monkeypatch.setattr(limits, "COLUMN_BYTES", 10)
+    with pytest.raises(InputError, match="more text in one column"):
+        read(save(TABLE))

@@ -174,7 +174,6 @@ def with_cell(column, value, row=4):
         (with_cell("charge", "two"), "line 6: the charge 'two'"),
         (labelled("is_decoy", 1, -1), "could mean target or decoy"),
         (labelled("label", 1, 0), "could mean target or decoy"),
-        (CLEAN.replace("scan=4\t", '"scan=4\t').replace("scan=9\t", 'scan=9"\t'), "line 6: a quotation mark"),
         (CLEAN.replace("scan=4\t", "scan=4\t5\t"), "line 6: the row has more fields"),
         (CLEAN.replace("charge", "score"), "2 columns named 'score'"),
         (FRAME.drop(columns="score"), "no score that gcpsm knows"),

@@ -105,3 +105,9 @@ def test_a_hangup_leaves_no_partial_file_and_nohup_holds(nohup, monkeypatch):
 
 def test_standard_output_is_refused():
     assert "cannot be standard output" in run("filter", save(psms()), "-o", "-", status=2).stderr
+
+
+def test_without_inodes_only_one_file_is_given_twice(no_inodes):
+    first, second = save(psms(), "a.tsv"), save(psms(seed=1, run="b"), "b.tsv")
+    run("filter", first, second, "--no-report")
+    assert "given twice" in refusal(first, first.absolute())
