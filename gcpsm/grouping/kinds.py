@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from gcpsm.errors import InputError, UsageError, some_of
 from gcpsm.grouping.mass_shifts import group_shifts
+from gcpsm.grouping.open_search import point_to_mass_shift
 from gcpsm.loading.traits import Categories, Extractor, Numbers, Trait
 from gcpsm.modifications.naming import mass_of
 from gcpsm.modifications.notation import UNMODIFIED, Modification, variable_part
@@ -125,4 +126,12 @@ def extractors(specs: Sequence[str]) -> dict[str, Extractor]:
         raise UsageError("--group-by needs a value. Use none for no groups.")
     for spec in specs:
         check_spec(spec)
-    return {spec: partial(extract, spec) for spec in specs}
+    found: dict[str, Extractor] = {spec: partial(extract, spec) for spec in specs}
+    if "mass-shift" not in specs:
+        found |= {spec: partial(_extract_and_advise, spec) for spec in specs if spec in _BY_MODIFICATION}
+    return found
+
+
+def _extract_and_advise(spec: str, table: pa.Table, source: Source) -> Trait:
+    point_to_mass_shift(table, source)
+    return extract(spec, table, source)

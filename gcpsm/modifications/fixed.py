@@ -41,6 +41,12 @@ def infer_fixed(peptides: Column, modifications: Column) -> set[str]:
     }
 
 
+def bare_sites(peptides: Column, modifications: Column, site: str) -> tuple[int, int]:
+    """How many of these sites carry nothing, and how many there are."""
+    sites = _count_sites(peptides, site)
+    return sites - sum(n for kind, n in _kind_counts(modifications).items() if split_kind(kind)[1] == site), sites
+
+
 def with_alkylation(declared: Column, peptides: Column, modifications: Column) -> Column:
     """Tandem2XML declares a fixed alkylation as variable. It is fixed where nearly every cysteine has it."""
     if all(ALKYLATION in kinds for kinds in distinct(declared)[1]) or ALKYLATION not in infer_fixed(

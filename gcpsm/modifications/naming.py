@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from itertools import product
 
 from gcpsm.modifications.notation import Modification
+from gcpsm.modifications.short_names import LONG_NAMES, spelled_out
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM, Entry, psi_mod_mass, unimod, unimod_by_name
 
 HYDROGEN, HYDROXYL, WATER, PROTON = 1.00782503, 17.00273965, 18.01056468, 1.00727647
@@ -67,16 +68,31 @@ def at_position(peptide: str, position: int, delta: float, within: float, label:
 
 
 def restacked(found: Iterable[Modification]) -> list[Modification]:
-    """A variable mass searched on top of a fixed one, as the common modification that the two add up to."""
+    """A variable mass searched on top of a fixed one, as the one modification that the two add up to."""
     by_place: dict[tuple[int | None, str], list[Modification]] = {}
     for item in found:
         by_place.setdefault((item.position, item.site), []).append(item)
     for (position, site), items in by_place.items():
         if len(items) == 2 and position is not None and all(masses := [mass_of(item.name) or 0 for item in items]):
             total = name_on_site(round(sum(masses), 4), _SLACK, site)
-            if len(total) == 1 and is_common(total[0][0]):
+            if len(total) == 1 and _is_the_sum(total[0][0], items):
                 items[:] = [Modification(position, *total[0])]
     return [item for items in by_place.values() for item in items]
+
+
+def _is_the_sum(name: str, parts: list[Modification]) -> bool:
+    """A rare name for a sum wins only over parts that make little sense, such as alkylation and a bare mass."""
+    if is_common(name):
+        return True
+    names = [item.name for item in parts]
+    is_offset = "Carbamidomethyl" in names or any(own.startswith("Unknown(") for own in names)
+    return is_offset and sum(map(is_common, names)) == 1 and is_listed_on(name, parts[0].site)
+
+
+def is_listed_on(name: str, site: str) -> bool:
+    """Whether Unimod knows the modification on this residue or terminus."""
+    entry = unimod_by_name().get(name)
+    return entry is not None and any(site in place for place in entry.sites)
 
 
 def is_common(name: str) -> bool:
@@ -101,7 +117,7 @@ def name_of_shift(delta: float, within: float) -> str:
 
 def from_label(peptide: str, position: int | None, label: str, site: str = "") -> list[Modification]:
     """A modification that the source names, by a word or by a Unimod or PSI-MOD accession."""
-    name = canonical_name(label)
+    name = canonical_name(spelled_out(label, peptide, position))
     if label == "gl" and position == 0:  # MaxQuant's two letters stand for GlyGly and for both pyro-Glus.
         name = next((pyro for pyro, residue in _ONLY_ON.items() if peptide.startswith(residue)), name)
     if len(site) > 1 and site.isupper() and position and peptide[position - 1 : position] in tuple(site):
@@ -147,7 +163,7 @@ def _unknown(delta: float) -> str:
 def _spellings() -> dict[str, str]:
     entries = list(unimod().values())
     synonyms = {_fold(synonym): entry.name for entry in reversed(entries) for synonym in entry.synonyms}
-    return synonyms | {_fold(entry.name): entry.name for entry in entries} | _ALIASES
+    return synonyms | {_fold(entry.name): entry.name for entry in entries} | _ALIASES | LONG_NAMES
 
 
 @cache

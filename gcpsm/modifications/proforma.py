@@ -11,7 +11,8 @@ from gcpsm.modifications.notation import Modification, from_text
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM, unimod_by_name
 from gcpsm.support.columns import Column, as_text, distinct, string_buffers, whole
 
-_END = 2**30
+_ISOTOPES, _END = -2, 2**30
+_ISOTOPE = re.compile(r"<\d*[A-Z][a-z]?>")
 
 
 def peptidoforms(peptides: Column, modifications: Column) -> Column:
@@ -57,11 +58,15 @@ def _insertions(text: str) -> list[tuple[int, str]]:
 
 
 def _place(item: Modification) -> int:
+    if _ISOTOPE.fullmatch(item.kind):
+        return _ISOTOPES
     return {N_TERM: 0, C_TERM: _END}.get(item.site, -1 if item.position is None else min(item.position, _END - 1))
 
 
 @lru_cache(maxsize=2**14)
 def _tag(name: str) -> str:
+    if _ISOTOPE.fullmatch(name):
+        return name
     if unknown := re.fullmatch(r"Unknown\((.+)\)", name):
         return f"[{unknown[1]}]"
     return f"[{name}]" if name in unimod_by_name() else "[INFO:" + re.sub(r"[\[\]|#]", "_", name) + "]"

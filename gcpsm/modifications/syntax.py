@@ -3,18 +3,23 @@
 import re
 from functools import lru_cache
 
+from gcpsm.modifications import full_proforma
 from gcpsm.modifications.naming import (
     HYDROGEN,
+    HYDROXYL,
     RESIDUE_MASS,
     at_position,
     from_label,
     is_common,
+    is_listed_on,
+    mass_of,
+    name_of_shift,
     name_on_site,
     restacked,
     tolerance,
 )
 from gcpsm.modifications.notation import Modification
-from gcpsm.modifications.vocabularies import C_TERM, N_TERM
+from gcpsm.modifications.vocabularies import C_TERM, N_TERM, psi_mod_accession, psi_mod_mass, xlmod_mass
 
 NUMBER = r"[+-]?\d{1,6}(?:\.\d+)?"
 _NOTHING = {"", "-", "null", "none", "na", "n/a", "nan", "unmodified"}
@@ -22,8 +27,18 @@ _SITE = r"[A-Z]{1,5}|(?i:(?:any|protein|peptide)?[ _]?[NC]-?term(?:inus|inal)?) 
 _NAME_AND_SITE = re.compile(rf"(.+?) ?(?:\[({_SITE})\](?:\(.*\))?|\(({_SITE})\)|@({_SITE}))")
 _FLANKED = re.compile(r"[A-Z*_-]\.(.+)\.[A-Z*_-]")
 _BRACKETED = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
-_TOKEN = re.compile(rf"([A-Z]+)|({_BRACKETED})|([+-]\d{{1,6}}(?:\.\d+)?)|([-nc?.])|(.)", re.DOTALL)
-_GLOBAL = re.compile(r"<\[(.+?)\]@([A-Z](?:,[A-Z])*)>")
+_TOKEN = re.compile(
+    rf"([A-Z]+)|({_BRACKETED})|([+-]\d{{1,6}}(?:\.\d+)?)|([-?.]|[nc](?=[\[(+-]))|(p[STY]|m(?![\[(]))|(.)", re.DOTALL
+)
+# MaxQuant's pS, and the m of the PINs that are made from its results.
+_SMALL_LETTERS = {"pS": "Phospho", "pT": "Phospho", "pY": "Phospho", "m": "Oxidation"}
+_PREFIX = re.compile(r"(?i)(info|obs|formula|glycan|unimod|mod|resid|xlmod|gno|[umrxg]): ?(.+)")
+_GROUP_LABEL = re.compile(r"#\w+(?:\([\d.]+\))?$")
+# As whole residues these are so usual that no rare Unimod entry of that mass is meant.
+_USUAL_WHOLE = {
+    "Carbamidomethyl[C]", "Oxidation[M]", "Phospho[S]", "Phospho[T]", "Phospho[Y]", "Deamidated[N]", "Deamidated[Q]",
+    "Acetyl[K]", "GG[K]", "Acetyl[N-term]",
+}  # fmt: skip
 _SYMBOLS = "*#@^~$%!&"
 
 
@@ -81,39 +96,87 @@ def parse_inline(text: str) -> tuple[str, list[Modification]]:
     It reads `K.n[42.01]PEM[15.99]K.A`, ProForma, MaxQuant's `_(ac)PEM(Oxidation (M))K_`
     and MS-GF+'s `+144.1PEM+15.99K`.
     """
-    everywhere = _GLOBAL.findall(text) if text.startswith("<") else []
-    body = re.sub(r"/\d+$", "", _GLOBAL.sub("", text).strip())
-    body = (flanked[1] if (flanked := _FLANKED.fullmatch(body)) else body).strip("_")
-    body = re.sub(r"p([STY])", r"\1[Phospho]", body) if text.startswith("_") and "(" not in body else body
+    body = text.strip()
+    body = flanked[1] if (flanked := _FLANKED.fullmatch(body)) else body
+    peptide, tags = full_proforma.parse(body) if full_proforma.is_needed(body) else _quick_parse(body)
+    return peptide, restacked(found for position, tag in tags for found in _inline_tag(peptide, position, tag))
+
+
+def _quick_parse(text: str) -> tuple[str, full_proforma.Tags]:
     peptide, past_end = "", False
-    tags: list[tuple[int | None, str]] = []
-    for residues, bracketed, mass, mark, stray in _TOKEN.findall(body):
-        if stray or (residues and past_end):
+    tags: full_proforma.Tags = []
+    for residues, bracketed, mass, mark, small, stray in _TOKEN.findall(re.sub(r"/\d+$", "", text).strip("_")):
+        if stray or ((residues or small) and past_end):
             hint = " (a symbol does not say which modification it is)" if stray and stray in _SYMBOLS else ""
-            raise ValueError(f"unexpected {stray or residues!r}{hint}")
+            raise ValueError(f"unexpected {stray or residues or small!r}{hint}")
         if mark == "?":
             tags = [(None, tag) for _, tag in tags]
         elif mark:
             past_end = bool(peptide)
         elif residues:
             peptide += residues
+        elif small:
+            peptide += small[-1].upper()
+            tags.append((len(peptide), _SMALL_LETTERS[small]))
         else:
             tags.append((len(peptide) + past_end, bracketed[1:-1] or mass))
-    tags += [(at, tag) for tag, sites in everywhere for at, residue in enumerate(peptide, 1) if residue in sites]
-    return peptide, restacked(found for position, tag in tags for found in _inline_tag(peptide, position, tag))
+    return peptide, tags
 
 
 def _inline_tag(peptide: str, position: int | None, tag: str) -> list[Modification]:
+    """Of ProForma's `a|b`, the first that has a mass. A bare `#label` only points to a tag elsewhere."""
     if not tag:
         raise ValueError("empty brackets")
-    tag = re.sub(r"^(?:INFO|U|Obs):(?!\d+$)", "", tag.partition("|")[0])
-    if position is None or not re.fullmatch(NUMBER, tag):
-        return from_label(peptide, position, _label_and_site(tag)[0])
-    as_shift = by_mass(peptide, position, tag)
-    # TPP style gives the mass of the whole residue or terminus, as in M[147], and in n[43], which is not Carbamyl.
-    plain_shift = all(is_common(item.name) for item in as_shift) and (position or "." in tag)
-    if tag[0] in "+-" or position > len(peptide) or plain_shift:
+    if position is not None and re.fullmatch(NUMBER, tag):
+        return _inline_mass(peptide, position, tag)
+    spellings = [_GROUP_LABEL.sub("", part).strip() for part in tag.split("|")]
+    if not spellings[0]:
+        return []
+    readings = [_spelled(peptide, position, spelling) for spelling in spellings if spelling]
+    return next((found for found in readings if all(mass_of(item.name) for item in found)), readings[0])
+
+
+def _spelled(peptide: str, position: int | None, tag: str) -> list[Modification]:
+    prefix, value = (found[1].lower(), found[2]) if (found := _PREFIX.fullmatch(tag)) else ("", tag)
+    is_accession = prefix not in ("", "obs") and value.isdecimal()
+    if re.fullmatch(NUMBER, value) and not is_accession:
+        return _shift(peptide, position, value)
+    label = value if prefix in ("info", "obs", "u") and not is_accession else tag
+    named = from_label(peptide, position, _label_and_site(label)[0])
+    if prefix == "info" or all(mass_of(item.name) for item in named):
+        return named
+    mass = _mass_outside_unimod(prefix, value)
+    return named if mass is None else _shift(peptide, position, f"{mass:.5f}")
+
+
+def _mass_outside_unimod(prefix: str, value: str) -> float | None:
+    if prefix in ("formula", "glycan"):
+        return full_proforma.composition_mass(prefix, value)
+    if prefix in ("x", "xlmod"):
+        return xlmod_mass(f"XLMOD:{value}")
+    if prefix in ("m", "mod") and value.isdecimal():
+        return psi_mod_mass(f"MOD:{value:0>5}")
+    accession = psi_mod_accession(f"RESID:{value}" if prefix in ("r", "resid") and value[2:].isdecimal() else value)
+    return psi_mod_mass(accession) if accession else None
+
+
+def _shift(peptide: str, position: int | None, mass: str) -> list[Modification]:
+    if position is not None:
+        return by_mass(peptide, position, mass)
+    return [Modification(None, name_of_shift(float(mass), min(tolerance(float(mass)), 0.01)), "")]
+
+
+def _inline_mass(peptide: str, position: int, mass: str) -> list[Modification]:
+    """An unsigned mass is a shift, or in TPP style the whole residue or terminus, as in M[147] and n[43]."""
+    as_shift = by_mass(peptide, position, mass)
+    # n[43] is not Carbamyl.
+    plain_shift = all(is_common(item.name) for item in as_shift) and (position or "." in mass)
+    if mass[0] in "+-" or plain_shift:
         return as_shift
-    base = RESIDUE_MASS.get(peptide[position - 1], 0.0) if position else HYDROGEN
-    as_whole = by_mass(peptide, position, tag, less=base)
-    return as_whole if as_whole and all(is_common(item.name) for item in as_whole) else as_shift
+    ends = {0: HYDROGEN, len(peptide) + 1: HYDROXYL}
+    base = ends[position] if position in ends else RESIDUE_MASS.get(peptide[position - 1], 0.0)
+    as_whole = by_mass(peptide, position, mass, less=base)
+    if not as_whole or not all(is_common(item.name) for item in as_whole):
+        return as_shift
+    is_known_shift = all(is_listed_on(item.name, item.site) for item in as_shift)
+    return as_shift if is_known_shift and not any(item.kind in _USUAL_WHOLE for item in as_whole) else as_whole

@@ -74,6 +74,22 @@ def psi_mod_mass(accession: str) -> float | None:
 
 
 @cache
+def psi_mod_accession(name: str) -> str:
+    """From a PSI-MOD name or a RESID accession, or "" if there is none."""
+    text = _text("psi-mod.obo.gz")
+    is_resid = name.upper().startswith("RESID:")
+    line = rf"def: [^\n]*[\[ ]{re.escape(name)}[,\]]" if is_resid else rf"name: {re.escape(name)}\n"
+    found = re.search(rf"\n{line}", text, re.IGNORECASE)
+    return text[text.rfind("\nid: ", 0, found.start()) :].split(maxsplit=2)[1] if found else ""
+
+
+@cache
+def xlmod_mass(accession: str) -> float | None:
+    found = re.search(r'monoIsotopicMass:? +"(-?[\d.]+)"', _term("XLMOD.obo.gz", accession))
+    return float(found[1]) if found else None
+
+
+@cache
 def psi_ms_higher_is_better(accession: str) -> bool | None:
     found = re.search(r"has_order:? MS:100210([89])", _term("psi-ms.obo.gz", accession))
     return found[1] == "8" if found else None

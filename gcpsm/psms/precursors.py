@@ -9,3 +9,5 @@ class PrecursorColumns(NamedTuple):
     observed: str
     calculated: str = ""
     unit: Literal["neutral", "MH+", "m/z"] = "neutral"
+    error: str = ""
+    """A column to add to `observed`, for a format that gives only the calculated value and the error."""

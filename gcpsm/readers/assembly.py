@@ -7,14 +7,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.modifications import fixed
 from gcpsm.psms import decoys
-from gcpsm.psms.schema import replace_column, with_others
+from gcpsm.psms.schema import numbers_in, replace_column, with_others
 from gcpsm.psms.source import Source
+from gcpsm.readers import modification_columns
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray
 from gcpsm.support.columns import Column, as_text, constant, distinct, map_distinct, to_numpy, whole
 from gcpsm.support.hashing import hash_text, mix
+
+# Percolator's tables, whoever wrote them, may leave fixed modifications out, and name their masses alike.
+_PERCOLATOR_FAMILY = ("Percolator", "mokapot")
 
 
 @dataclass
@@ -34,6 +37,10 @@ class Fields:
     decoy_prefixes: tuple[str, ...] = ()
     flags_can_be_wrong: bool = False
     row_per_protein: bool = False
+    omits_fixed: bool = False
+    """Whether the format may leave fixed modifications out of its peptides."""
+    calculated_mass: str = "CalcMass"
+    """The column, neutral or MH+, that then shows which they are."""
 
 
 def assemble(
@@ -58,11 +65,11 @@ def assemble(
         "score": scores,
         "score_name": constant(source.score.name, rows),
         "higher_is_better": pa.repeat(bool(source.score.higher_is_better), rows),
-        "fixed_modifications": _fixed(source, settings, fields.fixed, peptides, modifications),
+        "fixed_modifications": constant("", rows),
     }
     if fields.mass_shift is not None:
         columns["mass_shift"] = fields.mass_shift
-    table = with_others(columns, others)
+    table = _settle_modifications(source, settings, fields, with_others(columns, others))
     return _merge_protein_rows(source, table) if fields.row_per_protein else table
 
 
@@ -72,14 +79,15 @@ def _runs(source: Source, runs: Column, rows: int) -> Column:
     return named
 
 
-def _fixed(source: Source, settings: Settings, declared: Column, peptides: Column, modifications: Column) -> Column:
-    if declared is None:
-        source.fixed_rule = "inferred"
-        declared = constant(fixed.join(fixed.infer_fixed(peptides, modifications) | {fixed.ALKYLATION}), len(peptides))
-    source.modifications = fixed.kinds_in(modifications)
-    column = fixed.override(declared, source.modifications, settings.fixed_mod, settings.variable_mod)
-    source.fixed_modifications = sorted({kind for kinds in distinct(column)[1] for kind in kinds.split(";") if kind})
-    return column
+def _settle_modifications(source: Source, settings: Settings, fields: Fields, table: pa.Table) -> pa.Table:
+    added: set[str] = set()
+    if fields.fixed is None and (fields.omits_fixed or source.format.startswith(_PERCOLATOR_FAMILY)):
+        masses = numbers_in(table, fields.calculated_mass), numbers_in(table, "ExpMass")
+        completed = modification_columns.with_unprinted(source, settings, table, *masses)
+        table, added = replace_column(table, "modifications", completed.modifications), completed.kinds
+    fixed = modification_columns.fixed_column(source, settings, table, fields.fixed, added)
+    modification_columns.warn_of_unread(source)
+    return replace_column(table, "fixed_modifications", fixed)
 
 
 def _merge_protein_rows(source: Source, table: pa.Table) -> pa.Table:

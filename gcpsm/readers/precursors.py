@@ -5,11 +5,15 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from gcpsm.modifications.masses import AGREEMENT, neutral_masses
 from gcpsm.modifications.naming import PROTON
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.schema import find_column, numbers_in
 from gcpsm.readers.registry import PRECURSORS
-from gcpsm.support.arrays import FloatArray
+from gcpsm.support.arrays import FloatArray, IntArray
+
+_UNITS = ("neutral", "MH+", "m/z")
+_SAGE_COLUMNS = ("sage_discriminant_score", "ln(hyperscore)")
 
 
 class PrecursorMz(NamedTuple):
@@ -25,19 +29,48 @@ def precursor_mz(table: pa.Table) -> PrecursorMz:
     charges[charges == 0] = np.nan
     observed, calculated = np.full((2, len(table)), np.nan)
     for columns in present(table):
-        unknown = np.isnan(observed)
-        observed[unknown] = _as_mz(numbers_in(table, columns.observed), charges, columns.unit)[unknown]
-        calculated[unknown] = _as_mz(numbers_in(table, columns.calculated), charges, columns.unit)[unknown]
+        stated = numbers_in(table, columns.calculated)
+        measured = numbers_in(table, columns.observed)
+        if columns.error:
+            measured += numbers_in(table, columns.error)
+        units = _units(table, columns, stated, charges)
+        unknown = np.isnan(observed) & np.isnan(calculated)
+        observed[unknown] = _as_mz(measured, charges, units)[unknown]
+        calculated[unknown] = _as_mz(stated, charges, units)[unknown]
     by_shift = observed - numbers_in(table, "mass_shift") / np.abs(charges)
     return PrecursorMz(observed, np.where(np.isnan(calculated), by_shift, calculated))
 
 
 def present(table: pa.Table) -> list[PrecursorColumns]:
-    return [columns for columns in PRECURSORS if find_column(table.column_names, columns.observed)]
+    return [
+        columns
+        for columns in PRECURSORS
+        if all(find_column(table.column_names, name) for name in (columns.observed, columns.error) if name)
+    ]
 
 
-def _as_mz(values: FloatArray, charges: FloatArray, unit: str) -> FloatArray:
-    if unit == "m/z":
-        return values
-    neutral = values - PROTON if unit == "MH+" else values
-    return np.asarray((neutral + charges * PROTON) / np.abs(charges))
+def _units(table: pa.Table, columns: PrecursorColumns, stated: FloatArray, charges: FloatArray) -> IntArray:
+    """Each row's place in _UNITS.
+
+    Engines disagree on a PIN's: Comet and Crux write MH+, and Sage, MSFragger and msgf2pin the neutral mass.
+    The peptide's own mass shows which. A row where it does not goes with most of the others.
+    """
+    units = np.full(len(table), _UNITS.index(columns.unit))
+    if columns.observed.lower() != "expmass":
+        return units
+    is_neutral = np.isnan(stated)  # MSFragger writes no CalcMass.
+    for name in _SAGE_COLUMNS:
+        is_neutral |= ~np.isnan(numbers_in(table, name))
+    units[is_neutral] = _UNITS.index("neutral")
+    if is_neutral.all() or not {"peptide", "modifications"} <= set(table.column_names):
+        return units
+    own = neutral_masses(table["peptide"], table["modifications"])
+    fits = np.abs(stated - np.array([own, own + PROTON, own / charges + PROTON])) <= AGREEMENT
+    if fits[:, ~is_neutral].any():
+        units[~is_neutral] = fits[:, ~is_neutral].sum(axis=1).argmax()
+    return np.where(fits.any(axis=0), fits.argmax(axis=0), units)
+
+
+def _as_mz(values: FloatArray, charges: FloatArray, units: IntArray) -> FloatArray:
+    neutral = np.where(units == _UNITS.index("MH+"), values - PROTON, values)
+    return np.where(units == _UNITS.index("m/z"), values, (neutral + charges * PROTON) / np.abs(charges))

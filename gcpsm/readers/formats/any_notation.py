@@ -15,7 +15,7 @@ from gcpsm.readers.formats.mztab import parse_mztab
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.support.columns import Column, as_text, distinct, from_codes, pieces, string_buffers
 
-_COMET, _FRAGGER = re.compile(r"\d+_[SV]_-?\d"), re.compile(r"(\d+[A-Z]|[NC]-term)\(-?\d+\.\d+\)")
+_COMET, _FRAGGER = re.compile(r"\d+_[SVP]_-?\d|[\d-]+_p_[A-Z]"), re.compile(r"(\d+[A-Z]|[NC]-term)\(-?\d+\.\d+\)")
 _MZTAB, _NO_SITE = (
     re.compile(r"\d+-(UNIMOD|MOD|CHEMMOD):"),
     re.compile(r"(^|;) ?\d+[,:]([^\[(@;]+(;|$)|[^;]*[\[(][A-Z]{2,}[\])])"),

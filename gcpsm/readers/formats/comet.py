@@ -1,6 +1,7 @@
 """The text output of Comet and of Crux (Tide), which share a modification syntax."""
 
 import re
+from collections.abc import Mapping
 
 import pyarrow.compute as pc
 
@@ -13,14 +14,18 @@ from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import Column, constant, from_codes, map_distinct
+from gcpsm.support.columns import Column, as_text, constant, from_codes, map_distinct
 from gcpsm.support.paths import stem
+
+_ITEM = re.compile(rf"(\d{{1,6}})_([SVP])_({NUMBER})(?:_([nNcC]))?")
+_SUBSTITUTION = re.compile(r"(\d{1,6}(?:-\d{1,6})?)_p_([A-Z*]+)")
 
 
 def comet_fields(sheet: Sheet) -> Fields:
     named = [cells[1] for cells in sheet.preamble if len(cells) > 1 and cells[0].lower().startswith("cometversion")]
     fields = _shared(sheet, constant(stem(named[0]), len(sheet)) if named else None, "plain_peptide", "protein")
     fields.mass_shift = sheet.difference("exp_neutral_mass", "calc_neutral_mass")
+    fields.calculated_mass = "calc_neutral_mass"
     return fields
 
 
@@ -33,6 +38,7 @@ def crux_fields(sheet: Sheet) -> Fields:
     fields.proteins = pc.replace_substring_regex(fields.proteins, r"\(\d+\)(;|$)", r"\1")
     fields.is_decoy = sheet.decoy_flags("target/decoy") if sheet.find("target/decoy") else None
     fields.mass_shift = sheet.difference("spectrum neutral mass", "peptide mass")
+    fields.calculated_mass = "peptide mass"
     return fields
 
 
@@ -42,7 +48,7 @@ def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str
 
     def parse(sequence: str, listed: str) -> tuple[str, str]:
         peptide, inside = parse_inline(sequence)
-        found = parse_comet(peptide, listed)
+        found = parse_comet(peptide, listed, _terminal_masses(sequence))
         static.update(item.kind for item, is_static in found if is_static)
         variable.update(item.kind for item, is_static in found if not is_static)
         # Some versions put the variable ones into the sequence, and list only the static ones.
@@ -55,6 +61,8 @@ def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str
     codes, parsed = sheet.parse_distinct(
         parse, [sheet.filled(peptide_column, consume=True), constant("", len(sheet)) if listed is None else listed]
     )
+    if listed is not None:
+        _keep_substitutions(sheet, listed)
     charges = sheet.charges("charge")
     return Fields(
         spectrum=scan_titles(runs, sheet.filled("scan"), charges),
@@ -66,19 +74,53 @@ def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str
             "string"
         ),
         fixed=None if listed is None else constant(fixed.join(static - variable), len(sheet)),
+        omits_fixed=listed is None,
     )
 
 
-def parse_comet(peptide: str, text: str) -> list[tuple[Modification, bool]]:
-    """Comet's and Crux's `1_V_42.0106_n,9_S_57.0215`, each with whether it is static."""
-    found = []
+def _keep_substitutions(sheet: Sheet, listed: Column) -> None:
+    """A PEFF variant is already in the sequence, so it is no modification. What it replaced gets a column."""
+    if pc.any(pc.match_substring(listed, "_p_")).as_py():
+        originals = map_distinct(lambda text: ";".join(map(":".join, _SUBSTITUTION.findall(text))), listed)
+        sheet.names, sheet.columns = [*sheet.names, "original_residues"], [*sheet.columns, as_text(originals)]
+
+
+def _terminal_masses(sequence: str) -> dict[str, float]:
+    """Tide lists a variable terminal modification like its residue's. Only `[42.01]-PEPTIDE` shows the terminus."""
+    if "-" not in sequence:
+        return {}
+    found = {"n": re.match(rf"\[({NUMBER})\]-", sequence), "c": re.search(rf"-\[({NUMBER})\]$", sequence)}
+    return {end: float(mass[1]) for end, mass in found.items() if mass}
+
+
+def parse_comet(
+    peptide: str, text: str, terminal: Mapping[str, float] | None = None
+) -> list[tuple[Modification, bool]]:
+    """Comet's and Crux's `1_V_42.0106_n,9_S_57.0215`, each with whether it is static. P marks one from a PEFF file.
+
+    `terminal` holds the masses that are known to be on the `n` or `c` terminus.
+    """
+    items = []
     for item in split_items(text.strip('"')):
-        parts = re.fullmatch(rf"(\d{{1,6}})_([SV])_({NUMBER})(?:_([nNcC]))?", item)
-        if not parts:
+        if parts := _ITEM.fullmatch(item):
+            items.append((int(parts[1]), parts[2] == "S", parts[3], (parts[4] or "").lower()))
+        elif not _SUBSTITUTION.fullmatch(item):
             raise ValueError(f"{item!r} is not position_S_mass or position_V_mass")
-        position = {"n": 0, "c": len(peptide) + 1}.get((parts[4] or "").lower(), int(parts[1]))
-        found += [(named, parts[2] == "S") for named in by_mass(peptide, position, parts[3])]
-    return found
+    for end, wanted in (terminal or {}).items():
+        fitting = [
+            (own_end != end, is_static, index)
+            for index, (position, is_static, mass, own_end) in enumerate(items)
+            if position == (1 if end == "n" else len(peptide)) and abs(float(mass) - wanted) < 0.01
+        ]
+        if fitting:
+            index = min(fitting)[-1]
+            items[index] = (*items[index][:3], end)
+    ends = {"n": 0, "c": len(peptide) + 1}
+    return [
+        (named, is_static)
+        for position, is_static, mass, end in items
+        for named in by_mass(peptide, ends.get(end, position), mass)
+    ]
 
 
 COMET = TableFormat(

@@ -1,11 +1,18 @@
 """MaxQuant's msms.txt."""
 
+from gcpsm.errors import InputError
+from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
 
 
 def fields(sheet: Sheet) -> Fields:
+    if not sheet.find("Scan number"):
+        raise InputError(
+            f"{sheet.source.name} is MaxQuant's evidence.txt, whose rows are precursor features and not spectra."
+            "\nUse msms.txt from the same folder."
+        )
     peptide, modifications = sheet.peptides(sheet.filled("Modified sequence"))
     return Fields(
         spectrum=sheet.filled("Scan number", consume=True),
@@ -15,14 +22,19 @@ def fields(sheet: Sheet) -> Fields:
         modifications=modifications,
         proteins=sheet.optional("Proteins", consume=True),
         is_decoy=sheet.decoy_flags("Reverse", "Decoy", true_means_decoy=True, blank_is_target=True),
+        omits_fixed=True,
+        calculated_mass="Mass",
     )
 
 
 FORMAT = TableFormat(
     "MaxQuant msms.txt",
     "MaxQuant",
-    ("raw file", "scan number", "modified sequence", "score"),
+    # The MS/MS columns are evidence.txt's, which is recognised only to be refused.
+    ("raw file", "scan number|ms/ms scan number|ms/ms count", "modified sequence", "score"),
     fields,
     "Run MaxQuant with the PSM and protein FDR set to 1 (100%), and keep the Reverse rows.",
     prefer=("score",),
+    # Its m/z is the calculated one, and its error "in Da" is a difference of m/z.
+    precursors=(PrecursorColumns("m/z", "m/z", "m/z", error="Mass error [Da]"),),
 )

@@ -1,20 +1,26 @@
 """pFind 3's `.spectra`."""
 
+import re
+from collections import Counter
+from functools import partial
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.errors import InputError
-from gcpsm.modifications.syntax import parse_named
+from gcpsm.errors import InputError, some_of
+from gcpsm.modifications.notation import Modification
+from gcpsm.modifications.syntax import NUMBER, by_mass, parse_named
 from gcpsm.psms.identity import runs_in_titles
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import Column, constant, pieces, string_buffers
+from gcpsm.support.columns import Column, constant, distinct, from_codes, pieces, string_buffers
 from gcpsm.support.threads import ordered_map
 
 _UNUSABLE = {512: "pFind Q-value 512 (unreliable)", 1024: "pFind Q-value 1024 (no match)"}
+_BLIND = re.compile(rf"PFIND_DELTA_({NUMBER})")
 
 
 def fields(sheet: Sheet) -> Fields:
@@ -25,16 +31,63 @@ def fields(sheet: Sheet) -> Fields:
     titles, workers = sheet.filled("File_Name", consume=True), sheet.settings.workers
     shift = sheet.find("Mass_Shift(Exp.-Calc.)", "Mass_Shift")
     proteins = pieces(sheet.text("Proteins", consume=True))
+    peptides = sheet.filled("Sequence", consume=True)
+    _note_channels(sheet)
     return Fields(
         spectrum=titles,
         run=pa.chunked_array(list(ordered_map(_runs, pieces(titles), workers)), pa.dictionary(pa.int32(), pa.string())),
         charge=sheet.charges("Charge"),
-        peptide=sheet.filled("Sequence", consume=True),
-        modifications=sheet.modifications(parse_named, sheet.text("Modification", consume=True)),
+        peptide=peptides,
+        modifications=_modifications(sheet, peptides),
         proteins=pa.chunked_array(list(ordered_map(_proteins, proteins, workers)), pa.string()),
         is_decoy=sheet.decoy_flags("Target/Decoy", "Targe/Decoy"),
         mass_shift=sheet.numbers(shift, consume=True) if shift else None,
     )
+
+
+def _modifications(sheet: Sheet, peptides: Column) -> Column:
+    codes, texts = distinct(sheet.text("Modification", consume=True))
+    listed = from_codes(codes, texts)
+    blind: Counter[str] = Counter()
+    if any("PFIND_DELTA_" in text for text in texts):
+        for text, rows in zip(texts, np.bincount(codes, minlength=len(texts)).tolist(), strict=True):
+            blind.update(dict.fromkeys(_BLIND.findall(text), rows))
+    if not blind:
+        return sheet.modifications(parse_named, listed)
+    return sheet.modifications(partial(_parse_blind, _peak_of_each(blind)), peptides, listed)
+
+
+def _peak_of_each(masses: Counter[str]) -> dict[str, str]:
+    """A blind search measures its masses, so one modification gets neighbouring ones. Each joins the commonest."""
+    peaks: dict[int, str] = {}
+    joined = {}
+    for mass in sorted(masses, key=lambda mass: ("." not in mass, -masses[mass], mass)):
+        hundredths, reach = round(float(mass) * 100), 1 if "." in mass else 50
+        near = [peaks[at] for at in range(hundredths - reach, hundredths + reach + 1) if at in peaks]
+        joined[mass] = max(near, key=masses.__getitem__) if near else peaks.setdefault(hundredths, mass)
+    return joined
+
+
+def _parse_blind(peaks: dict[str, str], peptide: str, text: str) -> list[Modification]:
+    """In `2,PFIND_DELTA_334.21`, the number is a mass, and the site is the peptide's."""
+    found = []
+    for item in parse_named(text):
+        if item.position is not None and (mass := _BLIND.fullmatch(item.name)):
+            found += by_mass(peptide, item.position, peaks[mass[1]])
+        else:
+            found.append(item)
+    return found
+
+
+def _note_channels(sheet: Sheet) -> None:
+    """Label starts with the peptide's isotope channel, as in `2|1|`."""
+    labels = distinct(sheet.column("Label"))[1] if sheet.find("Label") else []
+    channels = sorted({label.partition("|")[0] for label in labels if "|" in label})
+    if len(channels) > 1:
+        sheet.source.warn(
+            f"Label has several isotope channels ({some_of(channels)}). pFind does not say what they are, "
+            "so light and heavy forms share a peptidoform and a group."
+        )
 
 
 def _runs(titles: Column) -> Column:

@@ -1,0 +1,39 @@
+"""Masses and residue counts of whole columns of peptides."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gcpsm.modifications.naming import RESIDUE_MASS, WATER, mass_of
+from gcpsm.modifications.notation import from_text
+from gcpsm.support.arrays import FloatArray
+from gcpsm.support.columns import Column, as_text, distinct, pieces, string_buffers
+
+AGREEMENT = 0.012
+"""How far a file's calculated mass may lie from ours, in Da. Some files print two decimals."""
+_ROWS_AT_ONCE = 2**16
+
+
+def neutral_masses(peptides: Column, modifications: Column) -> FloatArray:
+    """NaN where a residue or a modification has no known mass."""
+    codes, texts = distinct(modifications)
+    added = np.array([sum(mass_of(item.name) or np.nan for item in from_text(text)) for text in texts], float)
+    residues = residue_sums(peptides, RESIDUE_MASS, others=np.nan)
+    return np.where(residues > 0, residues + WATER + added[codes], np.nan)
+
+
+def residue_sums(peptides: Column, values: dict[str, float], others: float = 0.0) -> FloatArray:
+    """For each peptide, the sum of its residues' values."""
+    by_byte = np.full(256, others)
+    by_byte[[ord(residue) for residue in values]] = list(values.values())
+    sums = [
+        _sums(chunk[start : start + _ROWS_AT_ONCE], by_byte)
+        for chunk in pieces(as_text(peptides))
+        for start in range(0, len(chunk), _ROWS_AT_ONCE)
+    ]
+    return np.concatenate(sums) if sums else np.zeros(0)
+
+
+def _sums(peptides: Column, by_byte: NDArray[np.float64]) -> FloatArray:
+    offsets, data = string_buffers(peptides)
+    values = np.append(by_byte[data[offsets[0] : offsets[-1]]], 0.0)
+    return np.where(np.diff(offsets) > 0, np.add.reduceat(values, offsets[:-1] - offsets[0]), 0.0)
