@@ -6,7 +6,7 @@ import pyarrow as pa
 from gcpsm.psms.schema import numbers_in
 from gcpsm.psms.source import Source
 
-_BEYOND_ISOTOPES = 6.0  # Da
+_BEYOND_ISOTOPES = 13.0  # Da. A low-resolution window of 3 m/z reaches 12 at charge 4.
 _LEAST_SHARE, _LEAST_ROWS = 0.01, 3
 _MANY_UNNAMED = 10
 _ADVICE = "Grouping by modification does not tell them apart well: use --group-by mass-shift."

@@ -39,18 +39,25 @@ def parse(text: str) -> tuple[str, Tags]:
     if re.search(r"[\[\]{}]", re.sub(r"\[INFO:\d+\]|\{INFO:\d+\}", "", masked)):
         raise ValueError("a bracket is not closed")
     try:
-        residues, features = proforma.parse(masked)
+        residues, features = proforma.parse(_for_any_version(masked))
     except Exception:  # Its state machine fails in many ways on text that is not ProForma.
         raise ValueError("it is not valid ProForma") from None
     peptide = "".join(residue for residue, _ in residues)
-    if not (peptide.isascii() and peptide.isalpha() and (peptide.isupper() or peptide.islower())):
+    if not (peptide.isascii() and peptide.isalpha() and peptide.isupper()):
         raise ValueError("it is not valid ProForma")
-    peptide = peptide.upper()
     placed = _placed(peptide, residues, features)
     if {int(tag.value) for _, tag in placed} | _global_runs(features) != set(range(len(runs))):
         raise ValueError("a tag stands where ProForma allows none")
     tags: Tags = [(position, own) for position, tag in placed for own in runs[int(tag.value)]]
     return peptide, tags + [(None, f"<{isotope.isotope}>") for isotope in features["isotopes"]]
+
+
+def _for_any_version(masked: str) -> str:
+    """pyteomics 4 reads neither small letters nor `(?AB)`, residues whose order is in doubt."""
+    rules, end, sequence = masked.rpartition(">")
+    if sequence.replace("INFO", "").islower():
+        sequence = sequence.upper()
+    return rules + end + re.sub(r"\(\?([^()]*)\)(?!\[)", r"\1", sequence).replace("(?", "(")
 
 
 def _placed(peptide: str, residues: list[Any], features: dict[str, Any]) -> list[tuple[int | None, Any]]:

@@ -8,8 +8,8 @@ from gcpsm.modifications.notation import from_text
 from gcpsm.support.arrays import FloatArray
 from gcpsm.support.columns import Column, as_text, distinct, pieces, string_buffers
 
-AGREEMENT = 0.012
-"""How far a file's calculated mass may lie from ours, in Da. Some files print two decimals."""
+AGREEMENT = 0.05
+"""How far a file's calculated mass may lie from ours, in Da. Searches often give modifications two decimals."""
 _ROWS_AT_ONCE = 2**16
 
 

@@ -20,6 +20,7 @@ Rules = dict[str, str]
 
 ALKYLATED: Rules = {"C": "Carbamidomethyl"}
 _SAMPLE = 4000
+_NAMING = 0.012  # Da
 _MOST = 0.9
 _ENOUGH_FOR_A_RARE_NAME = 5
 _USUAL_SITES = "KRC"
@@ -71,6 +72,16 @@ def by_assumption(peptides: Column, modifications: Column, observed: FloatArray 
     return Completed(candidate, _kinds(ALKYLATED)) if changed else Completed(modifications, set())
 
 
+def without_false_alkylation(peptides: Column, calculated: FloatArray, observed: FloatArray) -> FloatArray | None:
+    """The calculated masses less Carbamidomethyl, if the precursors fit better so. Some PINs from Crux need it."""
+    less = calculated - residue_sums(peptides, {"C": mass_of(ALKYLATED["C"]) or 0.0})
+    has_cysteine = less < calculated
+    as_given, corrected = (
+        np.count_nonzero(np.abs(observed - masses)[has_cysteine] < _ISOTOPE_ERRORS) for masses in (calculated, less)
+    )
+    return less if corrected > as_given else None
+
+
 def _kinds(rules: Rules) -> set[str]:
     return {f"{name}[{site}]" for site, name in rules.items()}
 
@@ -97,7 +108,7 @@ def _learn(peptides: Column, missing: FloatArray) -> tuple[Rules, float]:
 def _terminal_labels(missing: FloatArray) -> list[str]:
     """What a peptide without any modified residue lacks is on its terminus, and such peptides are many."""
     frequent = [mass for mass, _ in Counter(np.round(missing, 2).tolist()).most_common(8)]
-    named = [name for mass in frequent for name, _ in name_on_site(mass, AGREEMENT, N_TERM)]
+    named = [name for mass in frequent for name, _ in name_on_site(mass, _NAMING, N_TERM)]
     return list(dict.fromkeys(filter(is_common, named)))
 
 

@@ -22,6 +22,12 @@ def with_unprinted(
     """The modifications of a format that leaves the fixed ones out. The masses are NaN where it has none."""
     peptides, modifications = table["peptide"], table["modifications"]
     if not np.isnan(calculated).all():
+        if (corrected := unprinted.without_false_alkylation(peptides, calculated, observed)) is not None:
+            source.warn(
+                "its calculated masses count Carbamidomethyl on C, but the precursors lack it. "
+                "The peptidoforms leave it out, and the mass shifts of cysteine peptides are off."
+            )
+            calculated = corrected
         found = unprinted.by_calculated_mass(peptides, modifications, calculated)
         if found.kinds and found.unexplained > _FEW * len(table):
             source.warn(

@@ -26,7 +26,7 @@ from tests.support import psms, save, summary
         ("AM[M:L-methionine sulfoxide]S[RESID:AA0037]K", "2,Oxidation[M];3,Phospho[S]"),
         ("AM[U:+15.995]S[O-phospho-L-serine]K", "2,Oxidation[M];3,Phospho[S]"),
         ("AM[INFO:seen|u:oxidation]SK", "2,Oxidation[M]"),
-        ("AMSK[XLMOD:02001#XL1]", "4,Xlink:DSS[138][K]"),
+        ("AMSK[XLMOD:02001#XL1]", "4,Xlink:DSS[K]"),
         ("AM[Oxidation]SK/2[+2Na+,+H+]", "2,Oxidation[M]"),
         ("AMSK/-2", ""),
         ("am[oxidation]sk", "2,Oxidation[M]"),

@@ -80,3 +80,10 @@ def test_maxquant_s_masses():
     assert table["modifications"].to_pylist() == ["2,Carbamidomethyl[C]"]
     observed, stated = precursor_mz(table)
     assert [observed[0], stated[0]] == pytest.approx([row["m/z"] + 0.001, row["m/z"]], abs=1e-6)
+
+
+def test_calculated_masses_that_the_precursors_contradict(shared):
+    source, _ = read_file(shared / "real" / "rescoring" / "tide-scope2-FP97AA.pin.gz", Settings())
+    assert {"TMT6plex[K]", "TMT6plex[N-term]"} <= source.modifications
+    assert "Carbamidomethyl[C]" not in source.modifications
+    assert "the precursors lack it" in source.warnings[0]
