@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from gcpsm.support.arrays import IntArray
+
 # Reasons under which rows are counted as dropped.
 OUTSCORED = "not the best hit of its spectrum"
 NO_HIT = "spectrum without a hit"
@@ -50,6 +52,8 @@ class Source:
     """The last line above the data, in a text table."""
     encoding: str = ""
     delimiter: str = ""
+    merged_lines: tuple[IntArray, IntArray] | None = field(default=None, compare=False)
+    """Where a hit is listed once for each protein: every row's line, and the line of the row that stands for it."""
     no_decoys_hint: str = ""
     rows: int = 0
     dropped: Counter[str] = field(default_factory=Counter)

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.psms import decoys
-from gcpsm.psms.schema import numbers_in, replace_column, with_others
+from gcpsm.psms.schema import LINE, numbers_in, replace_column, with_others
 from gcpsm.psms.source import Source
 from gcpsm.readers import modification_columns
 from gcpsm.settings import Settings
@@ -100,5 +100,8 @@ def _merge_protein_rows(source: Source, table: pa.Table) -> pa.Table:
     if len(starts) >= len(table):
         return table
     source.drop("the same hit, listed for another protein", len(table) - len(starts))
+    if LINE in table.column_names:
+        lines = to_numpy(table[LINE])[order]
+        source.merged_lines = lines, np.repeat(lines[starts], np.diff(starts, append=len(order)))
     proteins = pa.ListArray.from_arrays(np.append(starts, len(order)), whole(as_text(table["proteins"])).take(order))
     return replace_column(table.take(order[starts]), "proteins", pc.binary_join(proteins, ";"))

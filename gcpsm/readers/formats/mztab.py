@@ -7,6 +7,7 @@ import io
 import re
 from contextlib import suppress
 from functools import partial
+from urllib.parse import unquote
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -73,8 +74,12 @@ def _fields(sheet: Sheet) -> Fields:
     peptides = sheet.filled("sequence", consume=True)
     references = sheet.filled("spectra_ref", consume=True)
     runs = pc.replace_substring_regex(references, r":.*", "")
+    spectra = pc.replace_substring_regex(references, r"^ms_run\[\d+\]:", "")
+    # In gcpsm's own export, two spectra can share a scan, as its charge states do.
+    if "gcpsm" in metadata.get("software[1]", "") and sheet.find("opt_global_spectrum"):
+        spectra = sheet.filled("opt_global_spectrum", consume=True)
     return Fields(
-        spectrum=pc.replace_substring_regex(references, r"^ms_run\[\d+\]:", ""),
+        spectrum=spectra,
         run=_run_names(runs, metadata),
         charge=sheet.charges("charge"),
         peptide=peptides,
@@ -100,7 +105,7 @@ def _run_names(runs: Column, metadata: dict[str, str]) -> Column:
     locations = {key.removesuffix("-location"): value for key, value in metadata.items() if key.endswith("-location")}
     if len(set(locations.values())) < len(locations) or "null" in locations.values():
         return runs
-    return run_names(map_distinct(lambda run: str(locations.get(run, run)), runs))
+    return run_names(map_distinct(lambda run: unquote(locations.get(run) or run), runs))
 
 
 def _declared_fixed(

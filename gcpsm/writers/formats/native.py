@@ -51,6 +51,9 @@ def _lines_of_hits(accepted: pa.Table, source: Source, settings: Settings) -> se
         # Without a peptide, two rows of one score cannot be shown to be one hit.
         has_peptide = to_numpy(pc.not_equal(as_text(rows["peptide"]), ""))
         lines = np.union1d(lines, all_lines[is_accepted & has_peptide])
+    if source.merged_lines is not None:
+        listed, standing_for = source.merged_lines
+        lines = listed[np.isin(standing_for, lines)]
     return set(lines.tolist())
 
 
