@@ -3,6 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
+from gcpsm.modifications.masses import residue_sums
+from gcpsm.modifications.naming import mass_of
 from gcpsm.psms.schema import numbers_in
 from gcpsm.psms.source import Source
 
@@ -13,7 +15,7 @@ _ADVICE = "Grouping by modification does not tell them apart well: use --group-b
 
 
 def point_to_mass_shift(table: pa.Table, source: Source) -> None:
-    shifted = np.count_nonzero(np.abs(numbers_in(table, "mass_shift")) > _BEYOND_ISOTOPES)
+    shifted = _count_shifted(table)
     unnamed = sum(kind.startswith("Unknown(") for kind in source.modifications)
     if shifted >= max(_LEAST_ROWS, _LEAST_SHARE * len(table)):
         source.warn(
@@ -22,3 +24,13 @@ def point_to_mass_shift(table: pa.Table, source: Source) -> None:
         )
     elif unnamed >= _MANY_UNNAMED and "mass_shift" in table.column_names:
         source.warn(f"{unnamed:,} modifications are masses without a name, as in a blind search. {_ADVICE}")
+
+
+def _count_shifted(table: pa.Table) -> int:
+    """Crux can count Carbamidomethyl once too often in the calculated masses that it reports. That is no shift."""
+    shifts = numbers_in(table, "mass_shift")
+    far = np.abs(shifts) > _BEYOND_ISOTOPES
+    if not far.any():
+        return 0
+    alkylation = residue_sums(table["peptide"].filter(far), {"C": mass_of("Carbamidomethyl") or 0.0})
+    return int(np.count_nonzero(np.abs(shifts[far] + alkylation) > _BEYOND_ISOTOPES))

@@ -7,7 +7,7 @@ import pytest
 from gcpsm.readers import read_file
 from gcpsm.readers.precursors import precursor_mz
 from gcpsm.settings import Settings
-from tests.support import competed, read, refusal, run, summary
+from tests.support import competed, psms, read, refusal, run, save, summary
 
 
 @pytest.fixture
@@ -84,6 +84,18 @@ def test_an_open_search_points_to_mass_shift(faults):
     assert "mass-shift" not in str(found["warnings"])
     sizes = {group: sum(pair) for group, pair in counts(found).items()}
     assert sizes == {"Hex(5)HexNAc(2)": 20, "Hex(6)HexNAc(2)": 20, "unmodified": 20}
+
+
+@pytest.mark.parametrize("name", ["corpus/pepxml/tide-results1.pep.xml.gz", "real/rescoring/tide-scope2-FP97AB.pin.gz"])
+def test_an_alkylation_that_crux_counts_too_often_is_no_open_search(shared, name):
+    found = run("inspect", shared / name, "--json").stdout
+    assert "mass-shift" not in str(json.loads(found)[0]["warnings"])
+
+
+@pytest.mark.parametrize(("peptide", "is_open"), [("ACCK", False), ("ACAK", True), ("AAAK", True)])
+def test_a_shift_that_the_cysteines_do_not_explain(peptide, is_open):
+    rows = psms({"": (60, 60, 0)}).assign(peptide=peptide, mass_shift=-114.04)
+    assert ("mass-shift" in str(summary(save(rows))["warnings"])) == is_open
 
 
 def test_a_blind_search_has_its_peak(faults):
