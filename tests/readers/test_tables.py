@@ -240,3 +240,9 @@ def test_a_mutated_file_gives_a_result_or_a_clean_error(sample, edits):
         assert "input.tsv" in str(error)
     else:
         assert len(result.psms) + sum(result.summary["dropped"].values()) == result.summary["inputs"][0]["rows"]
+
+
+def test_a_charge_with_a_decimal_comma():
+    text = "spectrum;score;is_decoy;charge\na;1,5;false;2,0\nb;2,5;true;{}\n"
+    assert sorted(read(save(text.format("3,00"))).charge) == [2, 3]
+    assert "not a whole number" in refusal(save(text.format("2,3")))

@@ -104,7 +104,7 @@ class Sheet:
         codes, texts = distinct(self.column(*names, consume=True))
         values: list[int | None] = []
         for code, text in enumerate(texts):
-            digits = re.sub(r"(\.0*)?([eE]\+?0+)?$", "", text.strip(), count=1).strip("+")
+            digits = re.sub(r"([.,]0*)?([eE]\+?0+)?$", "", text.strip(), count=1).strip("+")
             if digits.removeprefix("-").isdecimal() and len(digits) < 6:
                 values.append(int(digits))
             elif digits in _MISSING or digits.lower() == "nan":
