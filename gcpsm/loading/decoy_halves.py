@@ -6,11 +6,11 @@ import pyarrow.compute as pc
 
 from gcpsm.errors import InputError, UsageError, some_of
 from gcpsm.modifications import fixed
-from gcpsm.psms.identity import spectrum_keys
+from gcpsm.psms.identity import SAME_MZ, spectrum_keys
 from gcpsm.psms.schema import replace_column, stack
 from gcpsm.psms.source import Source
-from gcpsm.readers.registry import PRECURSORS
-from gcpsm.support.columns import Column, as_text, constant, distinct, to_numpy
+from gcpsm.readers.precursors import precursor_mz
+from gcpsm.support.columns import Column, constant, distinct
 
 
 def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.Table, chimeric: bool) -> pa.Table:
@@ -86,13 +86,14 @@ def _require_the_same_spectra(source: Source, targets: pa.Table, decoy_source: S
 
 def _one_run(run: str, decoy_run: str, targets: pa.Table, decoys: pa.Table) -> bool:
     """Whether two run names can be one run. Where both files give precursor masses, those must agree."""
-    in_both = set(targets.column_names) & set(decoys.column_names)
-    mass = next((item.observed for item in PRECURSORS if item.observed in in_both), None)
-    if mass is None:
+    target_mz, decoy_mz = precursor_mz(targets).observed, precursor_mz(decoys).observed
+    if np.isnan(target_mz).all() or np.isnan(decoy_mz).all():
         return True
-    known = set(zip(targets["spectrum"].to_pylist(), to_numpy(as_text(targets[mass])), strict=True))
-    pairs = zip(_renamed(decoys["spectrum"], decoy_run, run).to_pylist(), to_numpy(as_text(decoys[mass])), strict=True)
-    return sum(pair in known for pair in pairs) >= 0.5 * len(decoys)
+    known = dict(zip(targets["spectrum"].to_pylist(), target_mz.tolist(), strict=True))
+    spectra = _renamed(decoys["spectrum"], decoy_run, run).to_pylist()
+    expected = np.array([known.get(spectrum, np.nan) for spectrum in spectra])
+    agreeing = np.count_nonzero(np.abs(expected - decoy_mz) <= SAME_MZ)
+    return bool(agreeing >= 0.5 * np.count_nonzero(~np.isnan(decoy_mz)))
 
 
 def _renamed(spectra: Column, old_run: str, new_run: str) -> Column:

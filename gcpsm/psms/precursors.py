@@ -11,3 +11,9 @@ class PrecursorColumns(NamedTuple):
     unit: Literal["neutral", "MH+", "m/z"] = "neutral"
     error: str = ""
     """A column to add to `observed`, for a format that gives only the calculated value and the error."""
+    only_beside: str = ""
+    """A column that the table must also have, where another format means something else by `observed`."""
+    unit_varies: bool = False
+    """Whether engines disagree on the unit, so that `unit` is only the likeliest."""
+    neutral_beside: tuple[str, ...] = ()
+    """Where the unit varies: columns of engines that write neutral masses."""

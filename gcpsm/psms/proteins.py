@@ -14,6 +14,7 @@ from gcpsm.psms.tags import without_tag
 from gcpsm.support.columns import Column, as_text, distinct, from_codes, map_distinct, pieces, string_buffers
 
 _UNIPROT = re.compile(r"(?:^|_)(?:sp|tr)\|\w+(?:-\d+)?\|")
+_UNLIKE_PROSE = re.compile(r"\||[A-Za-z]\w*(?:\d{5}|\d\.\d)")
 _BARE_LIST = re.compile(r"\S+(?:[;,] \S+)*")
 _BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
 
@@ -21,7 +22,7 @@ _BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
 def from_headers(headers: Column, separator: str) -> Column:
     """From headers with a separator that no description holds, such as a tab."""
     text = as_text(headers)
-    if not _holds_any(text, b" [("):
+    if not has_descriptions(text):
         return pc.ascii_trim(pc.replace_substring(text, separator, ";"), ";")
     return as_text(map_distinct(lambda cell: _joined([first_word(x) for x in cell.split(separator)]), text))
 
@@ -33,18 +34,26 @@ def from_doubtful_lists(lists: Column, separators: str = ";") -> Column:
     column's cells. In doubt a protein is left out, which can make a target a decoy but never the reverse.
     """
     text = as_text(lists)
-    if not _holds_any(text, b" [(" + separators.replace(";", "").encode()):
-        return text
+    if not has_descriptions(text):
+        return _with_semicolons(text, separators.replace(";", ""))
     codes, cells = distinct(text)
     split = re.compile(f"[{re.escape(separators)}] ?").split
     shapes = {_shape(split(first_word(cell))[0]) for cell in cells}
+
+    def starts_protein(separator: str, item: str) -> bool:
+        word = first_word(item)
+        # Commas and slashes are common in prose, as in "1,4 alpha" and "MEK1/MEK2", so they need more to go by.
+        if separator != ";" and (item.startswith(" ") or not _UNLIKE_PROSE.search(word)):
+            return False
+        return _shape(word) in shapes or bool(_UNIPROT.search(word))
 
     def accessions(cell: str) -> str:
         if _BARE_LIST.fullmatch(cell):
             return _joined(split(_shielded(cell, separators)))
         leading, _, described = cell.partition(" ")
-        further = [first_word(item) for item in described.split(";")[1:]]
-        likely = [word for word in further if _shape(word) in shapes or _UNIPROT.search(word)]
+        parts = re.split(f"([{re.escape(separators)}])", described)
+        further = zip(parts[1::2], parts[2::2], strict=True)
+        likely = [first_word(item) for separator, item in further if starts_protein(separator, item)]
         return _joined([*split(_shielded(leading, separators)), *likely])
 
     return as_text(from_codes(codes, [accessions(cell.strip()) for cell in cells]))
@@ -65,10 +74,32 @@ def from_python_lists(lists: Column) -> Column:
     return from_doubtful_lists(map_distinct(accessions, lists))
 
 
+def has_descriptions(text: Column) -> bool:
+    """Whether any cell may hold more than accessions."""
+    spans = (data[offsets[0] : offsets[-1]] for offsets, data in map(string_buffers, pieces(text)))
+    return any(np.any(data == letter) for data in spans for letter in b" [(")
+
+
+def accession(header: str) -> str:
+    """Of what is known to be one protein's header, so that no semicolon may split it."""
+    return first_word(header.lstrip("> ").replace("\t", " ")).replace(";", ",")
+
+
 def first_word(header: str) -> str:
     """A header's accession. Some tools join the description on with dashes, so a bracket may still hold a semicolon."""
     word = header.strip().partition(" ")[0]
     return _shielded(word, ";") if ";" in word else word
+
+
+def _with_semicolons(lists: Column, separators: str) -> Column:
+    """Bare accessions, without the empty ones that a doubled or final separator would leave."""
+    if not separators:
+        return lists
+    for separator in separators:
+        lists = pc.replace_substring(lists, separator, ";")
+    if pc.any(pc.match_substring(lists, ";;")).as_py():
+        lists = pc.replace_substring_regex(lists, ";+", ";")
+    return pc.ascii_trim(lists, ";")
 
 
 def _shielded(text: str, separators: str) -> str:
@@ -85,8 +116,3 @@ def _shape(accession: str) -> tuple[str, str]:
 
 def _joined(accessions: list[str]) -> str:
     return ";".join(filter(None, accessions))
-
-
-def _holds_any(text: Column, letters: bytes) -> bool:
-    spans = (data[offsets[0] : offsets[-1]] for offsets, data in map(string_buffers, pieces(text)))
-    return any(np.any(data == letter) for data in spans for letter in letters)

@@ -16,9 +16,6 @@ from gcpsm.support.arrays import BoolArray
 from gcpsm.support.columns import Column, as_text, constant, distinct, map_distinct, to_numpy, whole
 from gcpsm.support.hashing import hash_text, mix
 
-# Percolator's tables, whoever wrote them, may leave fixed modifications out, and name their masses alike.
-_PERCOLATOR_FAMILY = ("Percolator", "mokapot")
-
 
 @dataclass
 class Fields:
@@ -81,7 +78,7 @@ def _runs(source: Source, runs: Column, rows: int) -> Column:
 
 def _settle_modifications(source: Source, settings: Settings, fields: Fields, table: pa.Table) -> pa.Table:
     added: set[str] = set()
-    if fields.fixed is None and (fields.omits_fixed or source.format.startswith(_PERCOLATOR_FAMILY)):
+    if fields.fixed is None and fields.omits_fixed:
         masses = numbers_in(table, fields.calculated_mass), numbers_in(table, "ExpMass")
         completed = modification_columns.with_unprinted(source, settings, table, *masses)
         table, added = replace_column(table, "modifications", completed.modifications), completed.kinds

@@ -13,7 +13,6 @@ from gcpsm.readers.registry import PRECURSORS
 from gcpsm.support.arrays import FloatArray, IntArray
 
 _UNITS = ("neutral", "MH+", "m/z")
-_SAGE_COLUMNS = ("sage_discriminant_score", "ln(hyperscore)")
 
 
 class PrecursorMz(NamedTuple):
@@ -45,21 +44,20 @@ def present(table: pa.Table) -> list[PrecursorColumns]:
     return [
         columns
         for columns in PRECURSORS
-        if all(find_column(table.column_names, name) for name in (columns.observed, columns.error) if name)
+        if all(find_column(table.column_names, name) for name in (columns.observed, columns.only_beside) if name)
     ]
 
 
 def _units(table: pa.Table, columns: PrecursorColumns, stated: FloatArray, charges: FloatArray) -> IntArray:
     """Each row's place in _UNITS.
 
-    Engines disagree on a PIN's: Comet and Crux write MH+, and Sage, MSFragger and msgf2pin the neutral mass.
-    The peptide's own mass shows which. A row where it does not goes with most of the others.
+    Where the unit varies, the peptide's own mass shows it. A row where it does not goes with most of the others.
     """
     units = np.full(len(table), _UNITS.index(columns.unit))
-    if columns.observed.lower() != "expmass":
+    if not columns.unit_varies:
         return units
-    is_neutral = np.isnan(stated)  # MSFragger writes no CalcMass.
-    for name in _SAGE_COLUMNS:
+    is_neutral = np.isnan(stated)  # The engines that give no calculated mass write neutral ones.
+    for name in columns.neutral_beside:
         is_neutral |= ~np.isnan(numbers_in(table, name))
     units[is_neutral] = _UNITS.index("neutral")
     if is_neutral.all() or not {"peptide", "modifications"} <= set(table.column_names):

@@ -1,9 +1,12 @@
 """Which rows are one spectrum, and what is said where that is in doubt."""
 
+import warnings
+
 import pandas as pd
 import pytest
 
-from tests.support import competed, hit, mzid, pepxml, psms, query, read, refusal, save, summary
+import gcpsm
+from tests.support import competed, hit, mzid, pepxml, psms, query, read, refusal, save, summary, table
 
 ROWS = psms({"": (60, 60, 0)}).drop(columns="run")
 OTHER = psms({"": (60, 60, 0)}, seed=1).drop(columns="run")
@@ -116,3 +119,41 @@ def test_the_rank_files_of_a_dda_plus_search(shared):
     paths = [shared / f"faults/ddaplus_rank{rank}.pepXML" for rank in (1, 2)]
     assert "rank files of a DDA+ search" in refusal(*paths)
     assert len(competed(paths, chimeric=True)) == 4
+
+
+def test_metamorpheus_s_chimeras(shared):
+    path = shared / "real/formats/metamorpheus-allpsms.psmtsv.gz"
+    with pytest.warns(Warning, match="37 hits were outscored .* add --chimeric"):
+        assert len(gcpsm.read(path)) == 557
+    with warnings.catch_warnings(action="error"):
+        assert len(gcpsm.read(path, chimeric=True)) == 594
+
+
+@pytest.mark.parametrize(("name", "sizes"), [("openms.idXML.gz", [7, 9]), ("xtandem-chlamy.xml.gz", [76, 76])])
+def test_chimeric_adds_further_peptides_and_not_further_proteins(shared, name, sizes):
+    assert [len(read(shared / "real/formats" / name, chimeric=flag)) for flag in (False, True)] == sizes
+
+
+@pytest.mark.parametrize("reader", ["fast", "pyteomics"])
+def test_an_export_of_chimeras_reads_back(reader):
+    summary(save(pd.concat([ROWS, OTHER[:30]])), "--chimeric", "--fdr", 0.5, "--format", "mzid")
+    accepted, written = table("out.psms.tsv"), read("out.mzid", chimeric=True, reader=reader)
+    assert sorted(written.peptide) == sorted(accepted.peptide)
+    assert len(read("out.mzid", reader=reader)) == accepted.spectrum.nunique() < len(accepted)
+
+
+def maxquant_half(run, mz, **columns):
+    common = {"Raw file": run, "Scan number": range(40), "Modified sequence": "_AAK_", "Charge": 2, "Score": range(40)}
+    return save(pd.DataFrame(common | {"Reverse": "", "m/z": mz} | columns), f"{run}.txt")
+
+
+def test_maxquant_s_calculated_mz_does_not_tell_two_halves_apart():
+    assert len(read(maxquant_half("t", 500.0), decoys=[maxquant_half("d", 500.5)])) == 40
+
+
+def test_halves_are_one_run_only_if_their_observed_precursors_agree():
+    def half(run, mz, error):
+        return maxquant_half(run, mz, **{"Mass error [Da]": error})
+
+    assert len(read(half("t", 500.0, 0.25), decoys=[half("d", 500.5, -0.25)])) == 40
+    assert "not two halves" in refusal(half("t", 500.0, 0.25), "--decoys", half("d", 500.0, -0.25))

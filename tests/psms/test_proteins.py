@@ -40,7 +40,19 @@ def as_msgf(headers):
     return frame(SpecFile="r.mgf", SpecID=range(4), Charge=2, Peptide="K.AAK.A", Protein=lists, SpecEValue=1)
 
 
+def as_comet(headers):
+    return frame(scan=range(4), charge=2, xcorr=1, plain_peptide="AAK", protein=[",".join(own) for own in headers])
+
+
+def as_pfind(headers):
+    labels = ["decoy" if label else "target" for label in LABELS]
+    common = {"Q-value": 0, "Sequence": "AAK", "Final_Score": 1, "Modification": "", "Target/Decoy": labels}
+    return frame(File_Name=range(4), Proteins=["/".join(own) + "/" for own in headers], **common)
+
+
 FORMATS = {
+    "comet": as_comet,
+    "pfind": as_pfind,
     "plain": lambda headers: frame(spectrum=range(4), score=1, proteins=[";".join(own) for own in headers]),
     "psm_utils": lambda headers: frame(peptidoform="AAK/2", spectrum_id=range(4), score=1, protein_list=headers),
     "percolator": as_pin,
@@ -71,6 +83,18 @@ def test_no_description_changes_a_label(name, description):
 def test_a_description_joined_on_with_dashes_stays_one_protein():
     found = read(save(as_pin([[f"{x}-kinase-[Source:HGNC;Acc:HGNC:1]" for x in own] for own in ACCESSIONS])))
     assert found.is_decoy.tolist() == LABELS
+
+
+@pytest.mark.parametrize("write", [as_comet, as_pfind])
+def test_prose_that_looks_like_short_accessions_starts_no_protein(write):
+    accessions = [["P1"], ["rev_P2"], ["MEK3"], ["rev_4"]]
+    found = read(save(write([[f"{own[0]} 1,4 MEK1/MEK2 MEK1/2 P450/P420 a,P7 b"] for own in accessions])))
+    assert found.sort_values("spectrum").proteins.tolist() == [own[0] for own in accessions]
+
+
+def test_a_doubled_or_final_separator_makes_no_protein():
+    table = frame(spectrum=[1, 2], score=1, proteins=["rev_A//rev_B/", "C,D"])
+    assert read(save(table)).sort_values("spectrum").proteins.tolist() == ["rev_A;rev_B", "C;D"]
 
 
 def test_a_pattern_sees_no_description_in_a_labelled_table():

@@ -11,6 +11,7 @@ from gcpsm.modifications.notation import Modification, to_text
 from gcpsm.modifications.syntax import NUMBER, by_mass, parse_inline, split_items
 from gcpsm.psms.identity import run_names, scan_titles
 from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
@@ -70,9 +71,7 @@ def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str
         charge=charges,
         peptide=from_codes(codes, [peptide for peptide, _ in parsed]),
         modifications=from_codes(codes, [text for _, text in parsed]),
-        proteins=map_distinct(lambda text: text.replace(",", ";"), sheet.text(protein_column, consume=True)).cast(
-            "string"
-        ),
+        proteins=from_doubtful_lists(sheet.text(protein_column, consume=True), ",;"),
         fixed=None if listed is None else constant(fixed.join(static - variable), len(sheet)),
         omits_fixed=listed is None,
     )

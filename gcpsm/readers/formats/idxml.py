@@ -12,10 +12,10 @@ from gcpsm.modifications.syntax import parse_kind
 from gcpsm.psms import scores
 from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import accession
 from gcpsm.psms.source import NO_HIT
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.files import Reading
-from gcpsm.readers.names import accession
 from gcpsm.readers.peptide_masses import shifts_from_mz
 from gcpsm.readers.recognition import FileFormat, Head, has_root
 from gcpsm.readers.tables.sheet import Sheet

@@ -1,5 +1,7 @@
 """MaxQuant's msms.txt."""
 
+import pyarrow.compute as pc
+
 from gcpsm.errors import InputError
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.readers.assembly import Fields
@@ -14,6 +16,7 @@ def fields(sheet: Sheet) -> Fields:
             "\nUse msms.txt from the same folder."
         )
     peptide, modifications = sheet.peptides(sheet.filled("Modified sequence"))
+    _warn_of_second_peptides(sheet)
     return Fields(
         spectrum=sheet.filled("Scan number", consume=True),
         run=sheet.text("Raw file", consume=True),
@@ -27,6 +30,16 @@ def fields(sheet: Sheet) -> Fields:
     )
 
 
+def _warn_of_second_peptides(sheet: Sheet) -> None:
+    if sheet.settings.chimeric or not sheet.find("Type"):
+        return
+    if count := pc.sum(pc.equal(sheet.text("Type"), "MULTI-SECPEP")).as_py():
+        sheet.source.warn(
+            f"{count:,} rows are second peptides (MULTI-SECPEP), and gcpsm keeps one hit of each spectrum. "
+            "To keep both, add --chimeric."
+        )
+
+
 FORMAT = TableFormat(
     "MaxQuant msms.txt",
     "MaxQuant",
@@ -36,5 +49,5 @@ FORMAT = TableFormat(
     "Run MaxQuant with the PSM and protein FDR set to 1 (100%), and keep the Reverse rows.",
     prefer=("score",),
     # Its m/z is the calculated one, and its error "in Da" is a difference of m/z.
-    precursors=(PrecursorColumns("m/z", "m/z", "m/z", error="Mass error [Da]"),),
+    precursors=(PrecursorColumns("m/z", "m/z", "m/z", error="Mass error [Da]", only_beside="Modified sequence"),),
 )

@@ -13,6 +13,7 @@ from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import NUMBER, by_mass, parse_named
 from gcpsm.psms.identity import runs_in_titles
 from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import from_doubtful_lists, has_descriptions
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
@@ -30,7 +31,6 @@ def fields(sheet: Sheet) -> Fields:
     sheet.drop(pc.is_in(q_values, pa.array(list(_UNUSABLE), pa.float64())), None)
     titles, workers = sheet.filled("File_Name", consume=True), sheet.settings.workers
     shift = sheet.find("Mass_Shift(Exp.-Calc.)", "Mass_Shift")
-    proteins = pieces(sheet.text("Proteins", consume=True))
     peptides = sheet.filled("Sequence", consume=True)
     _note_channels(sheet)
     return Fields(
@@ -39,7 +39,7 @@ def fields(sheet: Sheet) -> Fields:
         charge=sheet.charges("Charge"),
         peptide=peptides,
         modifications=_modifications(sheet, peptides),
-        proteins=pa.chunked_array(list(ordered_map(_proteins, proteins, workers)), pa.string()),
+        proteins=_proteins(sheet.text("Proteins", consume=True), workers),
         is_decoy=sheet.decoy_flags("Target/Decoy", "Targe/Decoy"),
         mass_shift=sheet.numbers(shift, consume=True) if shift else None,
     )
@@ -102,8 +102,15 @@ def _runs(titles: Column) -> Column:
     return runs_in_titles(titles, "3,4").dictionary_encode()
 
 
-def _proteins(text: Column) -> Column:
-    return pc.replace_substring(pc.ascii_rtrim(text, "/"), "/", ";")
+def _proteins(text: Column, workers: int) -> Column:
+    """Descriptions are judged over the whole column, and bare accessions block by block."""
+
+    def split(lists: Column) -> Column:
+        return from_doubtful_lists(lists, "/;")
+
+    if has_descriptions(text):
+        return split(text)
+    return pa.chunked_array(list(ordered_map(split, pieces(text), workers)), pa.string())
 
 
 def _refuse_protein_list(sheet: Sheet) -> Fields:

@@ -3,8 +3,8 @@
 import pyarrow.compute as pc
 
 from gcpsm.psms.identity import run_names
-from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.readers.assembly import Fields
+from gcpsm.readers.formats.percolator.tables import MASSES
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
 
@@ -44,5 +44,5 @@ FORMAT = TableFormat(
     ("peptide", "proteins", "filename", "scannr", "label|is_decoy", "sage_discriminant_score"),
     fields,
     'Search with "generate_decoys": true, and give the unfiltered results.',
-    precursors=(PrecursorColumns("expmass", "calcmass"),),
+    precursors=(MASSES,),  # A PIN's names, in lower case.
 )

@@ -11,10 +11,11 @@ from gcpsm.modifications.declared import Declared, Search
 from gcpsm.modifications.naming import tolerance
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import accession
 from gcpsm.psms.source import NO_HIT
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.files import Reading
-from gcpsm.readers.names import accession, titles_or_numbers
+from gcpsm.readers.names import titles_or_numbers
 from gcpsm.readers.recognition import FileFormat, Head, has_root
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat, read_sheet

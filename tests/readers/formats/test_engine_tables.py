@@ -5,13 +5,14 @@ import re
 import shlex
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.psms.schema import typed
 from gcpsm.readers import read_file
-from gcpsm.readers.names import accessions
 from gcpsm.readers.precursors import precursor_mz
 from gcpsm.settings import Settings
 from tests.support import refusal, save, summary, table
@@ -158,7 +159,8 @@ def test_a_cell_that_cannot_be_read_is_refused_with_its_line(text, good, bad, me
 def test_a_description_starts_no_protein(description, layout):
     if layout.endswith("{}"):
         description = description.replace(";", "; ")
-    assert accessions(layout.format("DECOY_P1", description) + ";sp|P2|X") == "DECOY_P1;sp|P2|X"
+    cell = layout.format("DECOY_P1", description) + ";sp|P2|X"
+    assert from_doubtful_lists(pa.array([cell])).to_pylist() == ["DECOY_P1;sp|P2|X"]
 
 
 @pytest.mark.parametrize("write", [pd.DataFrame.to_parquet, lambda frame, path: frame.to_csv(path, sep="\t")])

@@ -8,8 +8,9 @@ from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import split_items
 from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.readers.assembly import Fields
-from gcpsm.readers.names import accessions, titles_or_numbers
+from gcpsm.readers.names import titles_or_numbers
 from gcpsm.readers.peptide_masses import shifts_from_mz
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
@@ -47,7 +48,7 @@ def fields(sheet: Sheet) -> Fields:
         charge=charges,
         peptide=peptides,
         modifications=modifications,
-        proteins=as_text(map_distinct(accessions, sheet.text("Protein Accessions", consume=True))),
+        proteins=from_doubtful_lists(sheet.text("Protein Accessions", consume=True)),
         mass_shift=shifts_from_mz(sheet.numbers("m/z"), charges, peptides, modifications) if has_mz else None,
         fixed=constant(fixed.join(kinds["fixed"] - kinds["variable"]), len(sheet)),
     )

@@ -7,12 +7,12 @@ from gcpsm.modifications.notation import Modification, to_text
 from gcpsm.modifications.syntax import split_items
 from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.psms.source import Score
 from gcpsm.readers.assembly import Fields
-from gcpsm.readers.names import accessions
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import as_text, from_codes, map_distinct
+from gcpsm.support.columns import as_text, from_codes
 
 
 def _spelled(*names: str) -> tuple[str, ...]:
@@ -52,7 +52,7 @@ def fields(sheet: Sheet) -> Fields:
         charge=sheet.charges("Charge"),
         peptide=as_text(from_codes(codes, [peptide for peptide, _ in parsed])),
         modifications=from_codes(codes, [text for _, text in parsed]),
-        proteins=None if proteins is None else as_text(map_distinct(accessions, proteins)),
+        proteins=None if proteins is None else from_doubtful_lists(proteins),
         is_decoy=sheet.decoy_flags(label, true_means_decoy=True) if label else None,
         mass_shift=next((shift for shift in shifts if shift is not None), None),
     )

@@ -9,8 +9,9 @@ from gcpsm.modifications.naming import at_position, canonical_name, from_label, 
 from gcpsm.modifications.notation import Modification
 from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import accession
 from gcpsm.readers.assembly import Fields
-from gcpsm.readers.names import accession, titles_or_numbers
+from gcpsm.readers.names import titles_or_numbers
 from gcpsm.readers.peptide_masses import peptide_mass, shifts_from_masses
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat

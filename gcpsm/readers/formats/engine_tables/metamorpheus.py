@@ -11,8 +11,8 @@ from gcpsm.modifications.notation import to_text
 from gcpsm.modifications.syntax import split_items
 from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import accession
 from gcpsm.readers.assembly import Fields
-from gcpsm.readers.names import accession
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.arrays import BoolArray

@@ -6,8 +6,9 @@ from gcpsm.modifications.naming import canonical_name, from_label, mass_of
 from gcpsm.modifications.notation import Modification
 from gcpsm.psms.identity import runs_in_titles
 from gcpsm.psms.precursors import PrecursorColumns
+from gcpsm.psms.proteins import accession
 from gcpsm.readers.assembly import Fields
-from gcpsm.readers.names import accession, titles_or_numbers
+from gcpsm.readers.names import titles_or_numbers
 from gcpsm.readers.peptide_masses import peptide_mass
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat

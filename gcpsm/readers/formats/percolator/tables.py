@@ -17,6 +17,10 @@ from gcpsm.support.columns import Column, first_true
 _SPILL = "\x1e"  # Joins the further proteins of a row, since a description can hold any printable sign.
 _IDS = ("SpecId", "PSMId")
 _PROTEINS = ("Proteins", "proteinIds", "proteinId1", "proteinId", "Protein")
+# Comet and Crux write MH+ here, and Sage, MSFragger and msgf2pin the neutral mass.
+MASSES = PrecursorColumns(
+    "ExpMass", "CalcMass", "MH+", unit_varies=True, neutral_beside=("sage_discriminant_score", "ln(hyperscore)")
+)
 
 
 def _pin_fields(sheet: Sheet) -> Fields:
@@ -49,6 +53,7 @@ def _fields(sheet: Sheet, ids: Column, is_decoy: BoolArray | None) -> Fields:
         proteins=proteins,
         is_decoy=is_decoy,
         mass_shift=sheet.difference("ExpMass", "CalcMass"),
+        omits_fixed=True,
     )
 
 
@@ -89,7 +94,7 @@ _PIN = TableFormat(
     _pin_fields,
     "No hit with Label -1 wins a spectrum. Search with decoys, or give the decoy search with --decoys.",
     spill=_SPILL,
-    precursors=(PrecursorColumns("ExpMass", "CalcMass", "MH+"),),
+    precursors=(MASSES,),
     extra_header="defaultdirection",  # The features' directions.
 )
 _OUTPUT = TableFormat(
