@@ -27,7 +27,8 @@ def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.T
     decoy_source.decoy_rule = "every hit, as the file was given with --decoys"
     decoy_source.warnings = [text for text in decoy_source.warnings if "not marked as decoys" not in text]
     decoys = replace_column(decoys, "is_decoy", pa.repeat(True, len(decoys)))
-    if source.competed and decoy_source.competed:
+    # Percolator's mix-max writes both hits of every spectrum, which would never meet under --chimeric.
+    if source.competed and decoy_source.competed and not (chimeric and _hold_the_same_spectra(targets, decoys)):
         _require_the_same_runs(source, targets, decoy_source, decoys)
     elif chimeric:
         raise UsageError(
@@ -46,6 +47,11 @@ def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.T
         kinds = fixed.join([*source.fixed_modifications, *decoy_source.fixed_modifications])
         both = replace_column(both, "fixed_modifications", constant(kinds, len(both)))
     return both
+
+
+def _hold_the_same_spectra(targets: pa.Table, decoys: pa.Table) -> bool:
+    left, right = (np.unique(spectrum_keys(table, 0)) for table in (targets, decoys))
+    return len(np.intersect1d(left, right, assume_unique=True)) > 0.9 * max(len(left), len(right))
 
 
 def _require_the_same_runs(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.Table) -> None:

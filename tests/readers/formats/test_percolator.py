@@ -80,3 +80,11 @@ def test_a_psm_utils_score_may_be_an_e_value(shared):
     found = summary(path)
     assert (found["accepted"], found["settings"]["higher_is_better"]) == (151, False)
     assert summary(path, "--higher-is-better")["accepted"] == 0
+
+
+def test_tables_that_never_competed_are_refused_as_chimeric():
+    header = "PSMId\tscore\tq-value\tposterior_error_prob\tpeptide\tproteinIds\n"
+    for name, peptide in (("target", "PEPTIDEK"), ("decoy", "EDITPEPK")):
+        rows = (f"run_{scan}_2_1\t{scan}\t0\t0\tK.{peptide}.A\t{name}_P1\n" for scan in range(1, 9))
+        save(header + "".join(rows), f"{name}.txt")
+    assert "would not compete" in refusal("target.txt", "--decoys", "decoy.txt", "--chimeric", status=2)
