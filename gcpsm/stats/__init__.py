@@ -11,12 +11,15 @@ from gcpsm.stats.evalues import competition_evalues, ebh
 from gcpsm.stats.hypotheses import Selection
 from gcpsm.stats.learned_groups import Learned, grouping_path, self_grouping, self_grouping_with_order
 from gcpsm.stats.shared_budget import budget
+from gcpsm.stats.stages import Evidence, Staged, learn_in_stages
 from gcpsm.stats.transferred_fdr import transferred
 from gcpsm.stats.walk import group_walk
 
 __all__ = [
+    "Evidence",
     "Learned",
     "Selection",
+    "Staged",
     "budget",
     "competition_evalues",
     "correction_factor",
@@ -26,6 +29,7 @@ __all__ = [
     "group_walk",
     "grouped_competition",
     "grouping_path",
+    "learn_in_stages",
     "pooled",
     "self_grouping",
     "self_grouping_with_order",
