@@ -1,10 +1,10 @@
-"""The line itself: files → readers → loading → levels → grouping → decision. The writers take it from there."""
+"""The line itself: files → readers → loading → levels → grouping → rescoring → decision. Then come the writers."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from gcpsm.decision import options, pilot
+from gcpsm.decision import options, paths, pilot
 from gcpsm.decision.deciding import decide
 from gcpsm.decision.grouped import Grouped, form_groups
 from gcpsm.decision.outcome import Outcome
@@ -14,6 +14,7 @@ from gcpsm.loading.checks import input_warnings
 from gcpsm.loading.dataset import Dataset
 from gcpsm.loading.gathering import gather, require_decoys
 from gcpsm.loading.inputs import Given, list_inputs
+from gcpsm.rescoring import features
 from gcpsm.settings import Settings
 from gcpsm.support.progress import Progress
 
@@ -22,7 +23,8 @@ def run(given: Given, settings: Settings, progress: Progress | None = None, stri
     """Filter the inputs as one dataset. With `strict_names`, an option that names a missing group is an error."""
     warnings = options.check_options(settings)
     grouped = prepare(given, settings, progress, strict_names)
-    return decide(replace(grouped, warnings=warnings + grouped.warnings), settings)
+    rescoring = paths.learn(grouped, settings, progress)
+    return decide(replace(grouped, warnings=warnings + grouped.warnings), settings, rescoring)
 
 
 def prepare(given: Given, settings: Settings, progress: Progress | None = None, strict_names: bool = True) -> Grouped:
@@ -31,7 +33,7 @@ def prepare(given: Given, settings: Settings, progress: Progress | None = None, 
     dataset = load(given, settings, specs, progress)
     require_decoys(dataset)
     if settings.pilot:
-        pilot_run = load(settings.pilot, replace(settings, decoys=()), specs, progress)
+        pilot_run = load(settings.pilot, replace(settings, decoys=(), rescore=False), specs, progress)
         require_decoys(pilot_run)
         grouped = pilot.group_as_learned(dataset, pilot_run)
     else:
@@ -43,6 +45,8 @@ def prepare(given: Given, settings: Settings, progress: Progress | None = None, 
 def load(given: Given, settings: Settings, specs: Sequence[str], progress: Progress | None = None) -> Dataset:
     """The hypotheses of the chosen level, with the traits that the groupings `specs` need."""
     extractors = kinds.extractors(specs)
+    if settings.rescore:
+        extractors |= features.extractors(settings)
     if settings.level == "peptide":
         extractors[peptides.TRAIT] = partial(peptides.extract, workers=settings.workers)
     dataset = gather(list_inputs(given, settings.decoys), settings, extractors, progress)

@@ -156,6 +156,9 @@ class Settings:
     pilot: str | None = _setting(None, _text)
     candidate: tuple[str, ...] = _setting((), _texts)
     level: str = _setting("psm", _one_of(LEVELS))
+    rescore: bool = _setting(False, _flag)
+    feature: tuple[str, ...] = _setting((), _texts)
+    no_feature: tuple[str, ...] = _setting((), _texts)
     seed: int = _setting(0, _whole(0))
 
     score: str | None = _setting(None, _text)

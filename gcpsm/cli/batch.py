@@ -13,6 +13,7 @@ from gcpsm.errors import InputError, UsageError
     options.INPUTS,
     options.STATISTICS,
     options.GROUPING,
+    options.RESCORING,
     options.READING,
     options.PREFIX,
     options.TABLES,

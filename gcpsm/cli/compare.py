@@ -32,6 +32,7 @@ _MEANINGS = {
     options.INPUTS,
     options.STATISTICS,
     options.GROUPING,
+    options.RESCORING,
     options.READING,
     options.DECOYS,
     options.PREFIX,

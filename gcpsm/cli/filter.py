@@ -11,6 +11,7 @@ from gcpsm.cli.terminal import cell
     options.INPUTS,
     options.STATISTICS,
     options.GROUPING,
+    options.RESCORING,
     options.READING,
     options.DECOYS,
     options.PREFIX,

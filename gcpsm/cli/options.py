@@ -67,6 +67,14 @@ STATISTICS = [
     _option("--pilot", type=click.Path(), help="An independent run from which to learn the grouping."),
     _option("--candidate", multiple=True, metavar="KIND[&KIND]", help="A grouping for --pilot to try, coarsest first."),
 ]
+RESCORING = [
+    _option(
+        "--rescore/--no-rescore",
+        help="Learn a better score from all that the engine says of a match. The guarantees still hold. [--no-rescore]",
+    ),
+    _option("--feature", multiple=True, metavar="NAME", help="Also learn from this column. gcpsm inspect lists them."),
+    _option("--no-feature", multiple=True, metavar="NAME", help="Do not learn from this one."),
+]
 READING = [
     _option("--score", metavar="NAME", help="The score to rank by. gcpsm inspect lists them. [by engine]"),
     _option("--higher-is-better/--lower-is-better", help="The score's direction. A known score knows its own."),

@@ -1,7 +1,7 @@
 """Every method on the same groups."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +9,14 @@ import numpy as np
 
 from gcpsm import pipeline, stats
 from gcpsm.compare import truth
-from gcpsm.decision import guarantees
+from gcpsm.decision import guarantees, paths
 from gcpsm.decision.group_table import baseline, decoy_warnings
 from gcpsm.decision.grouped import Grouped
 from gcpsm.decision.methods import method_named
 from gcpsm.decision.methods.entry import Problem
 from gcpsm.decision.options import lacks_group_ratios
 from gcpsm.loading.inputs import Given
+from gcpsm.rescoring.result import Rescoring, ranked_by
 from gcpsm.settings import METHODS, Settings
 from gcpsm.stats.competition import NO_GUARANTEE
 from gcpsm.support.arrays import BoolArray
@@ -66,11 +67,15 @@ def compare(
 
     possible = {meaning: counts(mask) for meaning, mask in correct.items()}
     overall, by_group = [], []
+    learned: dict[str, Rescoring | None] = {}
     for name in names:
         if lacks_group_ratios(name, settings):
             warnings.append(f"{name} is left out, as it needs one --ratio for all groups.")
             continue
-        accepted = method_named(name).select(Problem(dataset, groups, settings)).accepted
+        if (path := paths.path_of(name)) not in learned:
+            learned[path] = paths.learn(grouped, replace(settings, method=path), progress)
+        ranked = ranked_by(dataset, learned[path])
+        accepted = method_named(name).select(Problem(ranked, groups, settings)).accepted
         selected = counts(accepted)
         right = {meaning: counts(accepted & mask) for meaning, mask in correct.items()}
         caught = counts(accepted & trapped) if trapped is not None else []
@@ -84,7 +89,9 @@ def compare(
                 lower, combined = stats.entrapment_estimates(total - caught[place], caught[place], entrapment[1])
                 row |= {"entrapment_hits": caught[place], "entrapment_lower": lower, "entrapment_combined": combined}
             rows.append(row)
-        overall.append({"method": name, **rows[0], "guarantee": guarantees.guarantee(name, settings, groups)})
+        guarantee = guarantees.guarantee(name, settings, groups, rescored=ranked is not dataset)
+        overall.append({"method": name, **rows[0], "guarantee": guarantee})
         by_group += [{"method": name, "group": group, **row} for group, row in zip(groups.names, rows[1:], strict=True)]
+    warnings += dict.fromkeys(warning for each in learned.values() if each for warning in each.warnings)
     totals = {meaning: each[0] for meaning, each in possible.items()}
     return Comparison(grouped, overall, by_group, totals, entrapment[1] if entrapment else None, warnings)

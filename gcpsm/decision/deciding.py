@@ -1,6 +1,9 @@
 """Running the method on the groups, and accounting for what it did."""
 
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from gcpsm import stats
 from gcpsm.decision.group_table import baseline, decoy_warnings, tabulate
@@ -8,17 +11,19 @@ from gcpsm.decision.grouped import Grouped
 from gcpsm.decision.methods import method_named
 from gcpsm.decision.methods.entry import Problem
 from gcpsm.decision.outcome import Outcome
+from gcpsm.rescoring.result import Rescoring, ranked_by
 from gcpsm.settings import Settings
 from gcpsm.support.threads import both
 
 
-def decide(grouped: Grouped, settings: Settings) -> Outcome:
+def decide(grouped: Grouped, settings: Settings, rescoring: Rescoring | None = None) -> Outcome:
     """The method's selection, with the groups table and what pooling would have done."""
-    dataset, groups = grouped.dataset, grouped.groups
-    problem = Problem(dataset, groups, settings)
+    dataset, groups = ranked_by(grouped.dataset, rescoring), grouped.groups
+    problem, select = Problem(dataset, groups, settings), method_named(settings.method).select
     selection, base = both(
-        partial(method_named(settings.method).select, problem),
-        partial(baseline, dataset, groups, settings),
+        partial(select, problem),
+        # By the engine's score: a learned one is not valid for pooling, unless it was learned for it.
+        partial(baseline, grouped.dataset, groups, settings),
         # Side by side they need more memory, which a run too large to hold cannot spare.
         settings.workers if dataset.in_memory else 1,
     )
@@ -27,6 +32,15 @@ def decide(grouped: Grouped, settings: Settings) -> Outcome:
         within = stats.separate(*problem.arrays, ratio=problem.ratios).q_values
     rows = tabulate(dataset, groups, base, selection, within, settings)
     warnings = grouped.warnings + decoy_warnings(groups, base, settings)
-    return Outcome(
+    outcome = Outcome(
         settings, dataset, groups, grouped.group_by, selection, within, rows, base.pooled_threshold, warnings
+    )
+    if rescoring is None:
+        return outcome
+    before = selection if rescoring.scores is None else select(Problem(grouped.dataset, groups, settings))
+    return replace(
+        outcome,
+        warnings=warnings + rescoring.warnings,
+        rescoring=rescoring,
+        without_rescoring=np.bincount(groups.codes[before.accepted], minlength=len(groups.names)).tolist(),
     )

@@ -1,20 +1,33 @@
 """What a run promises, in words."""
 
+from dataclasses import replace
+
 from gcpsm.decision.methods import method_named
+from gcpsm.decision.methods.entry import ANY_DEPENDENCE, INDEPENDENCE, Promise
 from gcpsm.grouping.groups import RARE, Groups
 from gcpsm.settings import EVERY_GROUP, Settings
 
+_ONE_MODEL = "With rescoring, the labels of wrong matches must be independent across groups too."
 
-def guarantee(name: str, settings: Settings, groups: Groups) -> str:
-    """The sentence that the verdict, the summary and the reports give for the method `name`."""
+
+def promise_of(name: str, settings: Settings, rescored: bool = False) -> Promise:
+    """One model serves all groups, so rescoring does not allow the dependence between them that some methods do."""
     promise = method_named(name).promise(settings)
+    if rescored and promise.assumes == ANY_DEPENDENCE:
+        return replace(promise, assumes=INDEPENDENCE, condition=_ONE_MODEL)
+    return promise
+
+
+def guarantee(name: str, settings: Settings, groups: Groups, rescored: bool = False) -> str:
+    """The sentence that the verdict, the summary and the reports give for the method `name`."""
+    promise = promise_of(name, settings, rescored)
     if promise.void_because:
         return f"No guarantee: {promise.void_because}."
     if not (promise.whole_list or promise.each_group):
         return f"No guarantee: each group's FDR is only estimated at {percent(settings.fdr)}."
     whole = f"FDR ≤ {percent(settings.fdr)} in the whole list"
     if not promise.each_group:
-        return f"{whole}. No guarantee for any one group."
+        return f"{whole}. No guarantee for any one group. {promise.condition}".rstrip()
     each = _in_each_group(settings, groups)
     sentences = [f"{whole}, and {each}." if promise.whole_list else f"FDR {each}. No guarantee for the whole list."]
     if promise.condition:

@@ -27,6 +27,9 @@ def check_options(settings: Settings) -> list[str]:
         for option in _HARMLESS_IF_IGNORED
         if getattr(settings, option) != getattr(defaults, option) and option not in method.honours
     ]
+    if not settings.rescore:
+        given = {"--feature": settings.feature, "--no-feature": settings.no_feature}
+        warnings += [f"{option} has no effect without --rescore." for option, names in given.items() if names]
     if method.promise(settings).void_because:
         warnings.append(NO_GUARANTEE)
     return warnings

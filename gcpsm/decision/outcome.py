@@ -1,7 +1,7 @@
 """A finished run, and the tables and words that describe it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,8 +14,9 @@ from gcpsm.decision.methods import method_named
 from gcpsm.grouping.groups import Groups
 from gcpsm.loading.dataset import Dataset
 from gcpsm.modifications.proforma import peptidoforms
-from gcpsm.psms.schema import FORMAT_VERSION, LINE
+from gcpsm.psms.schema import FORMAT_VERSION, LEARNED_SCORE, LINE
 from gcpsm.readers.registry import UNMATCHED
+from gcpsm.rescoring.result import Rescoring
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import FloatArray, IntArray
 from gcpsm.support.columns import from_codes
@@ -38,6 +39,13 @@ class Outcome:
     pooled_threshold: float | None
     """Oriented so that higher is better."""
     warnings: list[str]
+    rescoring: Rescoring | None = None
+    without_rescoring: list[int] = field(default_factory=list)
+    """What each group would have accepted by the engine's score."""
+
+    @property
+    def is_rescored(self) -> bool:
+        return self.dataset.engine_scores is not None
 
     def total(self, column: str) -> int:
         """The sum of one column of the groups table."""
@@ -60,12 +68,13 @@ class Outcome:
 
     @property
     def guarantee(self) -> str:
-        return guarantees.guarantee(self.settings.method, self.settings, self.groups)
+        return guarantees.guarantee(self.settings.method, self.settings, self.groups, self.is_rescored)
 
     @property
     def verdict(self) -> str:
         accepted = f"Accepted {self.total('accepted'):,} of {self.total('targets'):,} target {self.unit}"
-        return f"{accepted} by {self.settings.method}. {self.guarantee}"
+        how = f", rescored ({sum(self.without_rescoring):,} without)" if self.is_rescored else ""
+        return f"{accepted} by {self.settings.method}{how}. {self.guarantee}"
 
     @property
     def advice(self) -> str:
@@ -82,7 +91,9 @@ class Outcome:
     def caveats(self) -> list[str]:
         """What the guarantee rests on, and what it does not cover."""
         score, method = self.dataset.score, method_named(self.settings.method)
-        found = [method.promise(self.settings).assumes]
+        found = [guarantees.promise_of(self.settings.method, self.settings, self.is_rescored).assumes]
+        if self.is_rescored:
+            found.append("The score was learned in stages, by a procedure that has had no peer review.")
         if score.trained:
             found.append(f"{score.name} comes from a model that saw these labels, which weakens any guarantee.")
         if method.caveat:
@@ -101,6 +112,9 @@ class Outcome:
                 "q_value": pa.array(self.selection.q_values[positions]),
                 "group_q_value": pa.array(self.group_q_values[positions]),
             } | ({"accepted": pa.array(self.selection.accepted[positions])} if everything else {})
+            if self.rescoring:
+                learned = self.dataset.scores[positions] if self.is_rescored else [None] * len(positions)
+                added[LEARNED_SCORE] = pa.array(learned, pa.float64())
             return function(pa.table({name: table[name] for name in table.column_names if name != LINE} | added))
 
         accepted = self.selection.accepted
@@ -119,7 +133,7 @@ class Outcome:
             "score": self.settings.score or dataset.score.name,
             "higher_is_better": dataset.score.higher_is_better,
         }
-        return {
+        summary = {
             "schema_version": FORMAT_VERSION,
             "gcpsm_version": __version__,
             "inputs": [source.as_dict() for source in dataset.sources],
@@ -136,3 +150,9 @@ class Outcome:
             "warnings": self.warnings,
             "groups": [asdict(row) for row in self.group_rows],
         }
+        if self.rescoring:
+            summary["rescoring"] = self.rescoring.as_dict() | {
+                "accepted_without": sum(self.without_rescoring),
+                "accepted_without_by_group": dict(zip(self.groups.names, self.without_rescoring, strict=True)),
+            }
+        return summary

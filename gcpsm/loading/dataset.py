@@ -11,7 +11,7 @@ import pyarrow as pa
 from gcpsm.loading import row_store
 from gcpsm.loading.row_store import Part
 from gcpsm.loading.traits import Trait
-from gcpsm.psms.schema import common_schema, conform, stack
+from gcpsm.psms.schema import LEARNED_SCORE, common_schema, conform, stack
 from gcpsm.psms.source import Score, Source
 from gcpsm.settings import Settings
 from gcpsm.stats.sorting import descending
@@ -37,6 +37,8 @@ class Dataset:
     traits: dict[str, Trait]
     rows: IntArray | None = None
     """Each hypothesis's row in the parts laid end to end, unless that is simply its position."""
+    engine_scores: FloatArray | None = None
+    """What `scores` were, where they are now learned ones."""
 
     @property
     def sources(self) -> list[Source]:
@@ -44,7 +46,18 @@ class Dataset:
 
     @property
     def score(self) -> Score:
+        """The engine's."""
         return self.parts[0].sources[0].score
+
+    @property
+    def ranked_by(self) -> Score:
+        """What `scores` are."""
+        return self.score if self.engine_scores is None else Score(LEARNED_SCORE, True, LEARNED_SCORE)
+
+    @property
+    def unlearned(self) -> "Dataset":
+        """The same, ranked by the engine's score."""
+        return self if self.engine_scores is None else replace(self, scores=self.engine_scores, engine_scores=None)
 
     @property
     def dropped(self) -> Counter[str]:
@@ -62,11 +75,12 @@ class Dataset:
             keys=self.keys[mask],
             traits={name: trait.subset(mask) for name, trait in self.traits.items()},
             rows=np.flatnonzero(mask) if self.rows is None else self.rows[mask],
+            engine_scores=None if self.engine_scores is None else self.engine_scores[mask],
         )
 
     def unoriented(self, score: float) -> float:
-        """An oriented score as the engine wrote it."""
-        return score if self.score.higher_is_better else -score
+        """An oriented score as the tables have it."""
+        return score if self.ranked_by.higher_is_better else -score
 
     def tables(self, chosen: IntArray) -> Iterator[tuple[Part, pa.Table, slice]]:
         """Each part's rows among the hypotheses `chosen` (ascending), and where in `chosen` they are."""

@@ -16,7 +16,8 @@ VERSION_KEY, SOURCE_KEY = b"gcpsm_format_version", b"gcpsm_source"
 CORE = ("run", "spectrum", "charge", "peptide", "modifications", "proteins", "is_decoy", "score")
 # These make a stored table mean on its own what it meant in its source.
 CONTEXT = ("score_name", "higher_is_better", "fixed_modifications", "mass_shift")
-ADDED = ("peptidoform", "group", "q_value", "group_q_value", "accepted")
+LEARNED_SCORE = "learned_score"
+ADDED = ("peptidoform", "group", "q_value", "group_q_value", "accepted", LEARNED_SCORE)
 LINE = "\0line"
 """Where a row stands in its source. It is never written."""
 

@@ -52,6 +52,7 @@ MS:1002053, MS:1001328, MS:1001330
 +  mzFidelity
 +  spscore, sp, MS:1002255
 +* psm_score
++* learned_score
 +* Posterior Probability
 +* PeptideShaker PSM confidence, MS:1002467
 -* PEP, mokapot PEP, Percolator PEP, posterior_error_prob, posterior_error, Posterior Error Probability, \

@@ -39,6 +39,10 @@ class Source:
     engine: str = "unknown"
     score: Score = field(default_factory=lambda: Score("score", True, "score"))
     scores: list[Score] = field(default_factory=list)
+    features: list[str] = field(default_factory=list)
+    """The columns that a score may be learned from: measures of the match itself, made without the labels."""
+    time_column: str = ""
+    """The column that puts a run's spectra in order of elution: a retention time, or else a scan number."""
     decoy_rule: str = ""
     fixed_modifications: list[str] = field(default_factory=list)
     modifications: set[str] = field(default_factory=set)

@@ -41,7 +41,9 @@ def distributions(outcome: Outcome) -> dict[str, Any]:
     low, high = (
         (float(finite[int(share * (len(finite) - 1))]) for share in (0.002, 0.995)) if len(finite) else (0.0, 1.0)
     )
-    pooled = None if outcome.pooled_threshold is None else float(to_axis(np.array(outcome.pooled_threshold)))
+    # The pooled threshold is on the engine's score, and has no place on a learned one's axis.
+    has_pooled = outcome.pooled_threshold is not None and not outcome.is_rescored
+    pooled = float(to_axis(np.array(outcome.pooled_threshold))) if has_pooled else None
     low, high = max(low, -1e150), min(high, 1e150)
     x = Scale(low, high if high - low > max(abs(low) * 1e-9, 1e-150) else low + abs(low) + 1, 8, 292)
     bins = np.minimum((np.clip(values, x.low, x.high) - x.low) * (_BINS / (x.high - x.low)), _BINS - 1).astype(np.int32)
@@ -57,7 +59,7 @@ def distributions(outcome: Outcome) -> dict[str, Any]:
 
 
 def yield_curves(outcome: Outcome) -> dict[str, Any]:
-    dataset, settings, stride = outcome.dataset, outcome.settings, stride_of(outcome)
+    dataset, settings, stride = outcome.dataset.unlearned, outcome.settings, stride_of(outcome)
     levels = np.linspace(0, min(max(0.05, 3 * settings.fdr), 1), 151)
     is_target = dataset.is_target[::stride]
     own = np.searchsorted(np.sort(outcome.selection.q_values[::stride][is_target]), levels, "right") * stride

@@ -28,6 +28,7 @@ METHOD = Method(
     select=_select,
     promise=lambda _: Promise(whole_list=True, each_group=False, assumes=ANY_DEPENDENCE),
     least_size=_least_size,
+    learns_along="separate",
     honours=("group_ratio", "ebh_level"),
     why_empty="its e-values are too small",
     caveat="The q-values hold this run's e-values fixed, so another --fdr gives others.",

@@ -75,6 +75,8 @@ class Method:
     """How many PSMs a group needs to stay out of `rare`, if these were the groups and their sizes."""
     honours: tuple[str, ...] = ()
     """Those it uses of the settings that not every method does. "group_ratio" is a --ratio for one group."""
+    learns_along: str = ""
+    """The method whose path --rescore follows, if this one's own q-values are capped or not nested."""
     has_levels: bool = True
     """Whether it holds (D+1)/T under a level in each group, or in the pooled list."""
     why_empty: str = "its share of the decoy budget is too small"

@@ -56,5 +56,6 @@ METHOD = Method(
     select=_select,
     promise=_promise,
     least_size=_least_size,
+    learns_along="separate",
     honours=("group_fdr", "group_ratio", "weight", "correction"),
 )

@@ -22,4 +22,5 @@ METHOD = Method(
     citation="Fu & Qian, 2014",
     select=_select,
     promise=lambda _: Promise(whole_list=False, each_group=False, assumes=_ASSUMES),
+    learns_along="separate",
 )

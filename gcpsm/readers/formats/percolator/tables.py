@@ -26,6 +26,10 @@ MASSES = PrecursorColumns(
 def _pin_fields(sheet: Sheet) -> Fields:
     """Percolator goes by the places of the id and the label, not by their names."""
     is_decoy = sheet.decoy_flags(sheet.find("Label") or sheet.names[1])
+    described = ("scannr", "expmass", "calcmass", "retentiontime", "filename")
+    between = sheet.names[2 : sheet.names.index(sheet.need("Peptide"))]
+    sheet.source.features = [name for name in between if name.lower() not in described]
+    sheet.source.time_column = sheet.find("retentiontime", "ScanNr") or ""
     return _fields(sheet, sheet.text(sheet.find(*_IDS) or sheet.names[0]), is_decoy)
 
 

@@ -1,0 +1,102 @@
+"""All the features of a dataset: the engine's columns, and those that gcpsm works out. None is made from a label."""
+
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from gcpsm.loading.dataset import Dataset
+from gcpsm.loading.traits import Categories, Columns, Extractor, Hashes, Numbers
+from gcpsm.psms.identity import sequence_keys
+from gcpsm.psms.schema import numbers_in
+from gcpsm.psms.source import Source
+from gcpsm.readers.precursors import precursor_mz
+from gcpsm.rescoring import columns, retention
+from gcpsm.settings import Settings
+from gcpsm.stats.hypotheses import Hypotheses
+from gcpsm.support.arrays import BoolArray, FloatArray
+from gcpsm.support.columns import as_text, distinct, to_numpy
+
+Features = dict[str, NDArray[Any]]
+_Trait = TypeVar("_Trait")
+
+CHARGE, LENGTH, MASS_ERROR, RETENTION_ERROR, GROUP = "charge", "length", "mass_error", "retention_error", "group"
+DERIVED = (CHARGE, LENGTH, MASS_ERROR, RETENTION_ERROR, GROUP)
+"""What --no-feature calls them. Some give several features, whose names start with theirs."""
+_ISOTOPE = "mass_error: isotope"
+_ISOTOPE_SPACING = 1.003355
+_COLUMNS, _BASICS, _COMPOSITION, _TIMES, _RUNS, _SEQUENCES = (
+    f"\0{name}" for name in ("features", "basics", "composition", "times", "runs", "sequences")
+)
+
+
+def extractors(settings: Settings) -> dict[str, Extractor]:
+    """What loading must take from each input."""
+    return {
+        _COLUMNS: partial(columns.extract, settings),
+        _BASICS: _basics,
+        _COMPOSITION: retention.composition,
+        _TIMES: lambda table, source: Numbers(numbers_in(table, source.time_column)),
+        _RUNS: lambda table, _: Categories.of(*distinct(table["run"])),
+        _SEQUENCES: lambda table, _: Hashes(sequence_keys(table, settings.workers)),
+    }
+
+
+def features_of(dataset: Dataset, is_best: BoolArray) -> Features:
+    """By name, in an order that the order of the inputs does not change. `is_best` marks the surest matches."""
+    derived = dict(_trait(dataset, _BASICS, Columns).values)
+    if (errors := derived.get(MASS_ERROR)) is not None and np.isfinite(errors[is_best]).any():
+        offsets = np.abs(errors - np.nanmedian(errors[is_best]))
+        derived[f"{MASS_ERROR}: log"] = np.log1p(_in_usual_sizes(offsets, is_best))
+    if np.isfinite(errors := _retention_errors(dataset, is_best)).any():
+        derived[RETENTION_ERROR] = errors.astype(np.float32)
+        derived[f"{RETENTION_ERROR}: log"] = np.log1p(_in_usual_sizes(errors, is_best) ** 2 / 3).astype(np.float32)
+    wanted = {name: values for name, values in derived.items() if not is_left_out(name, dataset.settings)}
+    return dict(sorted(_trait(dataset, _COLUMNS, Columns).values.items())) | dict(sorted(wanted.items()))
+
+
+def is_left_out(derived: str, settings: Settings) -> bool:
+    return derived.partition(":")[0] in {name.lower() for name in settings.no_feature}
+
+
+def _trait(dataset: Dataset, name: str, kind: type[_Trait]) -> _Trait:
+    trait = dataset.traits[name]
+    assert isinstance(trait, kind)
+    return trait
+
+
+def _basics(table: pa.Table, _source: Source) -> Columns:
+    charges = numbers_in(table, "charge")
+    values = {CHARGE: charges, LENGTH: to_numpy(pc.utf8_length(as_text(table["peptide"])))}
+    observed, calculated = precursor_mz(table)
+    if np.isfinite(shifts := (observed - calculated) * np.abs(charges)).any():
+        # An instrument often takes a precursor's second or third isotope for its first.
+        isotopes = np.round(shifts / _ISOTOPE_SPACING)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            values[MASS_ERROR] = 1e6 * (shifts - isotopes * _ISOTOPE_SPACING) / (calculated * np.abs(charges))
+        values[_ISOTOPE] = np.abs(isotopes)
+    return Columns(len(table), {name: column.astype(np.float32) for name, column in values.items()}, np.nan)
+
+
+def _retention_errors(dataset: Dataset, is_best: BoolArray) -> FloatArray:
+    times = _trait(dataset, _TIMES, Numbers).values
+    errors = np.full(len(times), np.nan)
+    if not np.isfinite(times).any():
+        return errors
+    counts = [column for _, column in sorted(_trait(dataset, _COMPOSITION, Columns).values.items()) if column.any()]
+    folds = (_trait(dataset, _SEQUENCES, Hashes).values % np.uint64(retention.FOLDS)).astype(np.uint8)
+    runs = Hypotheses.of(dataset.scores, is_best, _trait(dataset, _RUNS, Categories).codes)
+    for rows in runs.members() if counts else ():
+        own_counts = [column[rows] for column in counts]
+        errors[rows] = retention.errors_in_run(times[rows], own_counts, folds[rows], is_best[rows])
+    return errors
+
+
+def _in_usual_sizes(errors: NDArray[Any], is_best: BoolArray) -> NDArray[Any]:
+    """As multiples of the best rows' median error."""
+    of_best = errors[is_best & np.isfinite(errors)]
+    usual = np.median(of_best) if len(of_best) else 0
+    return errors / usual if usual > 0 else errors

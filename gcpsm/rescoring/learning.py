@@ -1,0 +1,117 @@
+"""Learning a dataset's score along one method's path."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from gcpsm.grouping.groups import Groups
+from gcpsm.loading.dataset import Dataset
+from gcpsm.loading.scales import linear_scale
+from gcpsm.rescoring import leaks
+from gcpsm.rescoring.design import Design
+from gcpsm.rescoring.features import GROUP, Features, features_of, is_left_out
+from gcpsm.rescoring.learner import Learner
+from gcpsm.rescoring.result import Rescoring
+from gcpsm.stats.stages import FEWEST_DECOYS, Evidence, learn_in_stages
+from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
+from gcpsm.support.progress import Progress
+
+SAMPLE_ROWS = 100_000
+"""The model is fitted on at most this many rows."""
+_BEST_SHARE = 0.6
+_MOST_GROUPS = 30
+_SCORE = "engine score"
+
+Path = Callable[[FloatArray], FloatArray]
+"""A method's q-values for any scores."""
+
+
+def rescore(
+    dataset: Dataset, groups: Groups, ratios: FloatArray, path: Path, progress: Progress | None = None
+) -> Rescoring:
+    """`ratios` has each group's odds that a wrong match is a target."""
+    decoys = int(np.count_nonzero(~dataset.is_target))
+    if dataset.score.trained:
+        return _unchanged(_trained_already(dataset))
+    if decoys < FEWEST_DECOYS:
+        return _unchanged(f"it needs {FEWEST_DECOYS} decoys to learn from, and there are {decoys}")
+
+    # Threads would round sums by the machine's size, and are slower on matrices this small.
+    with threadpool_limits(1):
+        return _learn(dataset, groups, ratios, path, progress)
+
+
+def _learn(dataset: Dataset, groups: Groups, ratios: FloatArray, path: Path, progress: Progress | None) -> Rescoring:
+    decoys = int(np.count_nonzero(~dataset.is_target))
+    is_best = _surest_rows(dataset, decoys * (1 + float(ratios.max())))
+    sample = _sample(dataset)
+    features = features_of(dataset, is_best)
+    # From here to the stages, nothing that the learner is built from has a label in it.
+    design = Design(_with_score_and_groups(features, dataset, groups), sample, is_best[sample])
+    names = list(dict.fromkeys(term.feature for term in design.terms))
+    if _SCORE not in names:
+        return _unchanged(f"every hit has the same {dataset.score.name}")
+    if not features.keys() & names:
+        return _unchanged("the input has no features beside it. Name the columns to learn from with --feature")
+    learner = Learner(design, ratios[groups.codes[sample]])
+    staged = learn_in_stages(dataset.scores, dataset.is_target, path, _announced(learner, decoys, progress))
+    if not staged.stages:
+        return _unchanged("the decoys all drop out together, which leaves no stage to learn in")
+    weights = {str(term): round(float(x), 4) for term, x in zip(design.terms, learner.weights[1:], strict=True)}
+    return Rescoring(staged.scores, staged.stages, names, weights, warnings=leaks.warnings(features, dataset, sample))
+
+
+def _unchanged(reason: str) -> Rescoring:
+    note = f"--rescore leaves the engine's score as it is: {reason}."
+    return Rescoring(note=note, warnings=[note])
+
+
+def _trained_already(dataset: Dataset) -> str:
+    reason = f"{dataset.score.name} was already trained on the labels"
+    untrained = [score.name for score in dataset.sources[0].scores if not score.trained]
+    return f"{reason}. To start afresh, add --score {untrained[0]}" if untrained else reason
+
+
+def _surest_rows(dataset: Dataset, wrong: float) -> BoolArray:
+    """The best rows by the engine's score. Their number comes from the total of decoys, which every stage knows."""
+    rows = len(dataset.scores)
+    count = max(int(_BEST_SHARE * (rows - wrong)), min(rows // 20, 100), 1)
+    return np.asarray(dataset.scores >= np.partition(dataset.scores, -count)[-count])
+
+
+def _sample(dataset: Dataset) -> IntArray:
+    """The rows with the lowest keys, in the keys' order: a choice that neither labels nor the inputs' order affect."""
+    keys = dataset.keys
+    rows = np.argpartition(keys, SAMPLE_ROWS)[:SAMPLE_ROWS] if len(keys) > SAMPLE_ROWS else np.arange(len(keys))
+    return rows[np.argsort(keys[rows])]
+
+
+def _with_score_and_groups(features: Features, dataset: Dataset, groups: Groups) -> Features:
+    to_linear, _ = linear_scale(dataset)
+    with np.errstate(over="ignore"):
+        found = {_SCORE: to_linear(dataset.scores).astype(np.float32)}
+    # The score's own column would only repeat it.
+    found |= {name: values for name, values in features.items() if name not in (dataset.score.name, _SCORE)}
+    if not is_left_out(GROUP, dataset.settings):
+        # The largest group is the one that the others are measured against.
+        for code, name in enumerate(groups.names[1:_MOST_GROUPS], 1):
+            found[f"{GROUP}: {name}"] = groups.codes == code
+    return found
+
+
+def _announced(
+    learner: Callable[[Evidence], FloatArray], decoys: int, progress: Progress | None
+) -> Callable[[Evidence], FloatArray]:
+    """`learner`, telling `progress` of each stage."""
+    expected, stage = int(math.log2(decoys / FEWEST_DECOYS)) + 1, 0
+
+    def learn(evidence: Evidence) -> FloatArray:
+        nonlocal stage
+        stage += 1
+        if progress:
+            progress(f"Rescoring, stage {stage} of about {max(expected, stage)}", min((stage - 1) / expected, 1))
+        return learner(evidence)
+
+    return learn
