@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray, SingleArray
 
-_CLIP = 6.0  # standard deviations
+_CLIP = 4.0  # standard deviations
 _FEW_VALUES = 10
 _ROWS_IN_CACHE = 2**15
 
@@ -75,12 +75,17 @@ class _Feature:
 
 
 class Design:
-    """The terms, scaled on a sample of the rows. `is_best` marks the sample's rows with the best engine scores."""
+    """The terms, scaled on a sample of the rows. `is_best` marks the sample's rows with the best engine scores.
+
+    The first feature is the engine's score.
+    """
 
     def __init__(self, features: Mapping[str, NDArray[Any]], sample: IntArray, is_best: BoolArray) -> None:
         self.sample, self.is_best = sample, is_best
         found = (_Feature.of(name, values, sample, is_best) for name, values in features.items())
         self._features = [feature for feature in found if feature]
+        self.names = [feature.name for feature in self._features]
+        """Those that are not the same in every row."""
         self.terms = []
         for feature in self._features:
             self.terms.append(Term(feature.name))
@@ -89,17 +94,19 @@ class Design:
 
     def sample_matrix(self) -> SingleArray:
         """A row for the intercept and for each term, and a column for each of the sample's rows."""
-        return np.array([np.ones(len(self.sample), np.float32), *self._columns(self.sample)])
+        columns = (column for feature in self._features for column in feature.columns(self.sample))
+        return np.array([np.ones(len(self.sample), np.float32), *columns])
 
     def score(self, weights: FloatArray, rows: IntArray) -> FloatArray:
         """Term by term, since a matrix product may round a row by where it stands."""
+        by_feature: dict[str, list[np.float32]] = {}
+        for term, weight in zip(self.terms, weights[1:].astype(np.float32), strict=True):
+            by_feature.setdefault(term.feature, []).append(weight)
+        used = [feature for feature in self._features if any(by_feature[feature.name])]
         scores = np.full(len(rows), weights[0])
         for start in range(0, len(rows), _ROWS_IN_CACHE):
             span = slice(start, start + _ROWS_IN_CACHE)
-            for weight, column in zip(weights[1:].astype(np.float32), self._columns(rows[span]), strict=True):
-                scores[span] += weight * column
+            for feature in used:
+                for weight, column in zip(by_feature[feature.name], feature.columns(rows[span]), strict=True):
+                    scores[span] += weight * column
         return scores
-
-    def _columns(self, rows: IntArray) -> Iterator[SingleArray]:
-        for feature in self._features:
-            yield from feature.columns(rows)

@@ -14,7 +14,8 @@ from gcpsm.psms.identity import sequence_keys
 from gcpsm.psms.schema import numbers_in
 from gcpsm.psms.source import Source
 from gcpsm.readers.precursors import precursor_mz
-from gcpsm.rescoring import columns, retention
+from gcpsm.rescoring import columns, composition
+from gcpsm.rescoring.prediction import Run
 from gcpsm.settings import Settings
 from gcpsm.stats.hypotheses import Hypotheses
 from gcpsm.support.arrays import BoolArray, FloatArray
@@ -24,10 +25,13 @@ Features = dict[str, NDArray[Any]]
 _Trait = TypeVar("_Trait")
 
 CHARGE, LENGTH, MASS_ERROR, RETENTION_ERROR, GROUP = "charge", "length", "mass_error", "retention_error", "group"
-DERIVED = (CHARGE, LENGTH, MASS_ERROR, RETENTION_ERROR, GROUP)
+MODIFICATION_COUNT = "modification_count"
+DERIVED = (CHARGE, LENGTH, MODIFICATION_COUNT, MASS_ERROR, RETENTION_ERROR, GROUP)
 """What --no-feature calls them. Some give several features, whose names start with theirs."""
 _ISOTOPE = "mass_error: isotope"
 _ISOTOPE_SPACING = 1.003355
+_LOG_LENGTH_SCALE = 5
+"""So that the ridge holds it back no more than a residue's count."""
 _COLUMNS, _BASICS, _COMPOSITION, _TIMES, _RUNS, _SEQUENCES = (
     f"\0{name}" for name in ("features", "basics", "composition", "times", "runs", "sequences")
 )
@@ -38,7 +42,7 @@ def extractors(settings: Settings) -> dict[str, Extractor]:
     return {
         _COLUMNS: partial(columns.extract, settings),
         _BASICS: _basics,
-        _COMPOSITION: retention.composition,
+        _COMPOSITION: composition.extract,
         _TIMES: lambda table, source: Numbers(numbers_in(table, source.time_column)),
         _RUNS: lambda table, _: Categories.of(*distinct(table["run"])),
         _SEQUENCES: lambda table, _: Hashes(sequence_keys(table, settings.workers)),
@@ -51,7 +55,12 @@ def features_of(dataset: Dataset, is_best: BoolArray) -> Features:
     if (errors := derived.get(MASS_ERROR)) is not None and np.isfinite(errors[is_best]).any():
         offsets = np.abs(errors - np.nanmedian(errors[is_best]))
         derived[f"{MASS_ERROR}: log"] = np.log1p(_in_usual_sizes(offsets, is_best))
-    if np.isfinite(errors := _retention_errors(dataset, is_best)).any():
+    errors, charge_errors = _prediction_errors(dataset, is_best)
+    derived[f"{CHARGE}: error"] = charge_errors.astype(np.float32)
+    counts = _trait(dataset, _COMPOSITION, Columns).values
+    if modifications := [column for name, column in counts.items() if name not in composition.RESIDUES]:
+        derived[MODIFICATION_COUNT] = np.array(modifications).sum(axis=0, dtype=np.float32)
+    if np.isfinite(errors).any():
         derived[RETENTION_ERROR] = errors.astype(np.float32)
         derived[f"{RETENTION_ERROR}: log"] = np.log1p(_in_usual_sizes(errors, is_best) ** 2 / 3).astype(np.float32)
     wanted = {name: values for name, values in derived.items() if not is_left_out(name, dataset.settings)}
@@ -81,18 +90,20 @@ def _basics(table: pa.Table, _source: Source) -> Columns:
     return Columns(len(table), {name: column.astype(np.float32) for name, column in values.items()}, np.nan)
 
 
-def _retention_errors(dataset: Dataset, is_best: BoolArray) -> FloatArray:
-    times = _trait(dataset, _TIMES, Numbers).values
-    errors = np.full(len(times), np.nan)
-    if not np.isfinite(times).any():
-        return errors
+def _prediction_errors(dataset: Dataset, is_best: BoolArray) -> tuple[FloatArray, FloatArray]:
+    """Of the retention and of the charge, each from a model of its own run. NaN where there is none."""
+    times, basics = _trait(dataset, _TIMES, Numbers).values, _trait(dataset, _BASICS, Columns).values
+    of_retention, of_charge = np.full((2, len(times)), np.nan)
     counts = [column for _, column in sorted(_trait(dataset, _COMPOSITION, Columns).values.items()) if column.any()]
-    folds = (_trait(dataset, _SEQUENCES, Hashes).values % np.uint64(retention.FOLDS)).astype(np.uint8)
-    runs = Hypotheses.of(dataset.scores, is_best, _trait(dataset, _RUNS, Categories).codes)
-    for rows in runs.members() if counts else ():
-        own_counts = [column[rows] for column in counts]
-        errors[rows] = retention.errors_in_run(times[rows], own_counts, folds[rows], is_best[rows])
-    return errors
+    if not counts:
+        return of_retention, of_charge
+    counts.append(_LOG_LENGTH_SCALE * np.log(np.maximum(basics[LENGTH], 1)))
+    sequences = _trait(dataset, _SEQUENCES, Hashes).values
+    for rows in Hypotheses.of(dataset.scores, is_best, _trait(dataset, _RUNS, Categories).codes).members():
+        run = Run([column[rows] for column in counts], sequences[rows], dataset.keys[rows], is_best[rows])
+        of_retention[rows] = run.retention_errors(times[rows])
+        of_charge[rows] = run.charge_errors(basics[CHARGE][rows].astype(np.float64))
+    return of_retention, of_charge
 
 
 def _in_usual_sizes(errors: NDArray[Any], is_best: BoolArray) -> NDArray[Any]:

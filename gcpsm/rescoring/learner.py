@@ -15,8 +15,10 @@ from gcpsm.rescoring.design import Design
 from gcpsm.stats.stages import Evidence
 from gcpsm.support.arrays import BoolArray, FloatArray, SingleArray
 
-_FREE, _ON_SCORE, _FIRST_PENALTY = 1e-3, 0.1, 30.0
-_PENALTY_RANGE = 3.0, 1e6
+_FREE, _ON_SCORE, _FIRST_PENALTY = 1e-3, 0.3, 30.0
+_PENALTY_RANGE = 3.0, 1e3
+_OTHERS = slice(2, None)
+"""The weights after the intercept's and the engine score's. They share one penalty."""
 _SURE = 4.0  # standard errors
 _FITS_PER_STAGE = 2
 _MOST_STEPS = 30
@@ -33,35 +35,47 @@ class Learner:
         self._design = design
         self._matrix = design.sample_matrix()
         self._decoy_chance = 1 / (1 + ratios)
-        self._families = _families(self._matrix, design.is_best)
-        self._penalties = np.append([_FREE, _ON_SCORE], np.full(len(design.terms) - 1, _FIRST_PENALTY))
+        self._penalty = _FIRST_PENALTY
+        self._telling = {design.names[0], *self._that_tell(self._matrix, design.is_best)}
         self.weights = _first_weights(self._matrix, design.is_best)
         """The intercept, then one for each term."""
 
     def __call__(self, evidence: Evidence) -> FloatArray:
         hidden = evidence.hidden[self._design.sample]
+        is_decoy = evidence.revealed_decoys[self._design.sample][~hidden]
+        self._telling |= self._that_tell(self._matrix[:, ~hidden], is_decoy)
+        used = np.array([True, *(term.feature in self._telling for term in self._design.terms)])
         likelihood = _Likelihood(
-            revealed=self._matrix[:, ~hidden],
-            is_decoy=evidence.revealed_decoys[self._design.sample][~hidden],
+            revealed=self._matrix[np.ix_(used, ~hidden)],
+            is_decoy=is_decoy,
             revealed_chance=self._decoy_chance[~hidden],
-            hidden=self._matrix[:, hidden],
+            hidden=self._matrix[np.ix_(used, hidden)],
             hidden_chance=self._decoy_chance[hidden],
             hidden_decoys=evidence.hidden_decoys * np.count_nonzero(hidden) / np.count_nonzero(evidence.hidden),
         )
-        information = likelihood.information(self.weights)
-        for _ in range(_FITS_PER_STAGE):
-            self.weights = _minimise(likelihood.loss, self.weights, self._penalties, information)
-            information = likelihood.information(self.weights)
-            self._update_penalties(information)
+        self.weights[used] = self._fit(likelihood, self.weights[used])
         return self._design.score(self.weights, np.flatnonzero(evidence.hidden))
 
-    def _update_penalties(self, information: FloatArray) -> None:
-        """MacKay's update: the number of weights that the data determine, over their squared length."""
-        variances = np.diag(np.linalg.inv(information + np.diag(self._penalties)))
-        determined = 1 - self._penalties * variances
-        for family in self._families:
-            length = max(float(np.sum(self.weights[family] ** 2)), 1e-12)
-            self._penalties[family] = np.clip(determined[family].sum() / length, *_PENALTY_RANGE)
+    def _that_tell(self, matrix: SingleArray, marked: BoolArray) -> set[str]:
+        """The features that clearly set the marked rows apart. No other enters the model, so noise costs nothing."""
+        if marked.all() or not marked.any():
+            return set()
+        centred = (marked - marked.mean()).astype(np.float32)
+        errors = matrix[1:].std(axis=1) * np.sqrt(centred @ centred)
+        is_clear = (np.abs(matrix[1:] @ centred) > _SURE * errors) & (np.ptp(matrix[1:], axis=1) > 0)
+        return {term.feature for term, clear in zip(self._design.terms, is_clear, strict=True) if clear}
+
+    def _fit(self, likelihood: "_Likelihood", weights: FloatArray) -> FloatArray:
+        information = likelihood.information(weights)
+        for _ in range(_FITS_PER_STAGE):
+            penalties = np.append([_FREE, _ON_SCORE], np.full(len(weights) - 2, self._penalty))
+            weights = _minimise(likelihood.loss, weights, penalties, information)
+            information = likelihood.information(weights)
+            # MacKay's update: the number of weights that the data determine, over their squared length.
+            determined = 1 - penalties * np.diag(np.linalg.inv(_curvature(information, penalties)))
+            length = max(float(np.sum(weights[_OTHERS] ** 2)), 1e-12)
+            self._penalty = float(np.clip(determined[_OTHERS].sum() / length, *_PENALTY_RANGE))
+        return weights
 
 
 @dataclass(frozen=True)
@@ -106,10 +120,14 @@ def _chance_wrong(matrix: SingleArray, weights: FloatArray) -> FloatArray:
     return np.asarray(expit(-log_odds.astype(np.float64)))
 
 
+def _curvature(information: FloatArray, penalties: FloatArray) -> FloatArray:
+    """`information` was summed in single precision, and a little more on its diagonal outweighs that rounding."""
+    return information + np.diag(penalties + 1e-4 * np.diag(information))
+
+
 def _minimise(loss: _Loss, start: FloatArray, penalties: FloatArray, information: FloatArray) -> FloatArray:
     """L-BFGS, in coordinates where the loss curves about equally in every direction. That saves most of its steps."""
-    # The matrix was summed in single precision, and the added diagonal outweighs its rounding.
-    curvature = information + np.diag(penalties + 1e-4 * np.diag(information) + 1)
+    curvature = _curvature(information, penalties + 1)
     to_weights = solve_triangular(np.linalg.cholesky(curvature), np.eye(len(start)), lower=True).T
 
     def penalised(step: FloatArray) -> tuple[float, FloatArray]:
@@ -127,17 +145,5 @@ def _first_weights(matrix: SingleArray, is_best: BoolArray) -> FloatArray:
     """The engine's score alone, with even odds a little below the best rows."""
     weights = np.zeros(len(matrix))
     weights[1] = 2.0
-    weights[0] = -weights[1] * np.quantile(matrix[1], max(1 - is_best.mean() / 0.6, 0.05))
+    weights[0] = -weights[1] * np.quantile(matrix[1], max(1 - 1.25 * is_best.mean(), 0.05))
     return weights
-
-
-def _families(matrix: SingleArray, is_best: BoolArray) -> list[BoolArray]:
-    """The terms that share a penalty: those that set the best rows apart, and those that do not seem to.
-
-    Columns of noise fall among the second, so the heavy penalty that they earn spares the first.
-    """
-    centred = (is_best - is_best.mean()).astype(np.float32)
-    error = matrix.std(axis=1) * np.sqrt(centred @ centred)
-    is_telling = np.abs(matrix @ centred) > _SURE * error
-    is_penalised = np.arange(len(matrix)) >= 2
-    return [family for family in (is_penalised & is_telling, is_penalised & ~is_telling) if family.any()]

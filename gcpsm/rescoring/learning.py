@@ -20,7 +20,8 @@ from gcpsm.support.progress import Progress
 
 SAMPLE_ROWS = 100_000
 """The model is fitted on at most this many rows."""
-_BEST_SHARE = 0.6
+_BEST_SHARE = 0.8
+"""Of the matches that are estimated to be right."""
 _MOST_GROUPS = 30
 _SCORE = "engine score"
 
@@ -50,7 +51,7 @@ def _learn(dataset: Dataset, groups: Groups, ratios: FloatArray, path: Path, pro
     features = features_of(dataset, is_best)
     # From here to the stages, nothing that the learner is built from has a label in it.
     design = Design(_with_score_and_groups(features, dataset, groups), sample, is_best[sample])
-    names = list(dict.fromkeys(term.feature for term in design.terms))
+    names = design.names
     if _SCORE not in names:
         return _unchanged(f"every hit has the same {dataset.score.name}")
     if not features.keys() & names:

@@ -1,0 +1,53 @@
+"""Each peptide's counts of residues and modifications."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from gcpsm.loading.traits import Columns
+from gcpsm.modifications.notation import from_text
+from gcpsm.psms.source import Source
+from gcpsm.support.columns import Column, as_text, distinct, pieces, string_buffers
+
+RESIDUES = "ACDEFGHIKLMNPQRSTVWY"
+_MOST_MODIFICATIONS = 20
+_ROWS_AT_ONCE = 2**15
+
+
+def extract(table: pa.Table, _source: Source) -> Columns:
+    """How often each residue, and each of the input's commonest modifications, occurs in each row's peptide."""
+    counts = _residue_counts(table["peptide"]) | _modification_counts(table["modifications"])
+    return Columns(len(table), counts, 0)
+
+
+def _residue_counts(peptides: Column) -> dict[str, NDArray[Any]]:
+    width = len(RESIDUES) + 1
+    place = np.full(256, len(RESIDUES))
+    place[[ord(residue) for residue in RESIDUES]] = np.arange(len(RESIDUES))
+    counts, done = np.zeros((width, len(peptides)), np.uint8), 0
+    for chunk in pieces(as_text(peptides)):
+        for start in range(0, len(chunk), _ROWS_AT_ONCE):
+            offsets, letters = string_buffers(chunk[start : start + _ROWS_AT_ONCE])
+            rows = len(offsets) - 1
+            cells = np.repeat(np.arange(rows) * width, np.diff(offsets)) + place[letters[offsets[0] : offsets[-1]]]
+            found = np.bincount(cells, minlength=rows * width).reshape(rows, width)
+            counts[:, done : done + rows] = np.minimum(found, 255).T
+            done += rows
+    return dict(zip(RESIDUES, counts, strict=False))
+
+
+def _modification_counts(modifications: Column) -> dict[str, NDArray[Any]]:
+    """By name, whatever the residue, since a wrong site does not change retention much."""
+    codes, texts = distinct(modifications)
+    places: dict[str, list[int]] = {}
+    for code, text in enumerate(texts):
+        for item in from_text(text):
+            places.setdefault(item.name, []).append(code)
+    rows_with_text = np.bincount(codes, minlength=len(texts))
+    commonest = sorted(places, key=lambda name: (-rows_with_text[places[name]].sum(), name))[:_MOST_MODIFICATIONS]
+    return {
+        f"[{name}]": np.minimum(np.bincount(places[name], minlength=len(texts)), 255).astype(np.uint8)[codes]
+        for name in commonest
+    }
