@@ -15,6 +15,7 @@ from gcpsm.stats.pooled_curve import pooled_cuts
 
 MOST_PANELS = 200
 _BINS = 48
+_MOST_WEIGHTS = 15
 _MOST_PLOTTED = 5_000_000
 _FEWEST_FOR_BALANCE = 20
 
@@ -85,3 +86,12 @@ def balances(outcome: Outcome) -> list[dict[str, Any]]:
             entry |= {"ratio": math.exp(centre), "at": x(centre), "from": x(centre - error), "to": x(centre + error)}
         found.append(entry)
     return found
+
+
+def heaviest_weights(outcome: Outcome) -> list[dict[str, Any]]:
+    """The last stage's largest weights, as bars from a middle line."""
+    weights = outcome.rescoring.weights if outcome.rescoring else {}
+    ranked = sorted((name for name in weights if weights[name]), key=lambda name: -abs(weights[name]))[:_MOST_WEIGHTS]
+    largest = abs(weights[ranked[0]]) if ranked else 1
+    x = Scale(-largest, largest, 0, 200)
+    return [{"name": name, "weight": weights[name], "to": x(weights[name])} for name in ranked]

@@ -17,6 +17,7 @@ def filter_page(outcome: Outcome) -> str:
         distributions=figures.distributions(outcome),
         curves=figures.yield_curves(outcome),
         balances=figures.balances(outcome),
+        weights=figures.heaviest_weights(outcome),
         stride=figures.stride_of(outcome),
         paragraph=paragraph(outcome),
     )

@@ -12,7 +12,9 @@ from gcpsm.version import __version__
 
 
 def paragraph(outcome: Outcome) -> str:
-    return " ".join([*_on_the_input(outcome), *_on_the_groups(outcome), *_on_the_method(outcome)])
+    return " ".join(
+        [*_on_the_input(outcome), *_on_the_groups(outcome), *_on_rescoring(outcome), *_on_the_method(outcome)]
+    )
 
 
 def _on_the_input(outcome: Outcome) -> Iterator[str]:
@@ -42,6 +44,16 @@ def _on_the_groups(outcome: Outcome) -> Iterator[str]:
     always = sorted({kind for source in outcome.dataset.sources for kind in source.fixed_modifications})
     if always and any("modifi" in spec for spec in outcome.group_by):
         yield f"Fixed modifications ({some_of(always)}) were ignored in grouping."
+
+
+def _on_rescoring(outcome: Outcome) -> Iterator[str]:
+    if outcome.rescoring and outcome.is_rescored:
+        yield (
+            f"They were rescored by a linear model of {len(outcome.rescoring.features):,} features, refitted in "
+            f"{outcome.rescoring.stages} stages, each time from the labels of only those {outcome.unit} that the FDR "
+            "procedure had already dropped (after Ren & Candès' adaptive knockoffs; its use with groups is gcpsm's "
+            "own, and not peer reviewed)."
+        )
 
 
 def _on_the_method(outcome: Outcome) -> Iterator[str]:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from gcpsm.decision.outcome import Outcome
 from gcpsm.modifications.notation import from_text, to_text
 from gcpsm.modifications.vocabularies import C_TERM
-from gcpsm.psms.schema import replace_column
+from gcpsm.psms.schema import LEARNED_SCORE, replace_column
 from gcpsm.support.arrays import BoolArray, HashArray, IntArray
 from gcpsm.support.columns import Column, as_text, map_distinct, pieces, string_buffers, to_numpy, whole
 from gcpsm.support.hashing import hash_text, mix
@@ -38,7 +38,8 @@ def scores(outcome: Outcome) -> list[PsmScore]:
         q_value = PsmScore("q_value", "distinct peptide-level q-value", "MS:1001868")
     else:
         q_value = PsmScore("q_value", "PSM-level q-value", "MS:1002354")
-    return [PsmScore("score", outcome.dataset.score.name), q_value]
+    learned = [PsmScore(LEARNED_SCORE, f"gcpsm:{LEARNED_SCORE}")] if outcome.is_rescored else []
+    return [PsmScore("score", outcome.dataset.score.name), q_value, *learned]
 
 
 def psm_slices(outcome: Outcome, everything: bool) -> Iterator[pa.Table]:
