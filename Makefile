@@ -24,8 +24,8 @@ lint: $(VENV)/.lint
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports" --no-cache
 
-bench: $(VENV)/.runtime .venv-rivals/.ready
-	"$(BIN)/python" -m benchmarks.run --rivals .venv-rivals/bin/python $(ARGS)
+bench: $(VENV)/.runtime .venv-rivals/.ready .venv-ristretto/.ready
+	"$(BIN)/python" -m benchmarks.run --rivals .venv-rivals/bin/python --ristretto .venv-ristretto/bin/python $(ARGS)
 
 reproduce-search: $(VENV)/.runtime
 	bash scripts/reproduce_search.sh $(SIZE) build/search
@@ -53,4 +53,10 @@ $(VENV)/.test $(VENV)/.lint $(VENV)/.integration: $(VENV)/.%: $(VENV)/.runtime
 .venv-rivals/.ready:
 	$(PYTHON) -m venv .venv-rivals
 	.venv-rivals/bin/python -m pip install -q crema-ms mokapot "numpy<2" "pandas<2.2" "scikit-learn<1.6"
+	touch "$@"
+
+# It needs a later numpy than mokapot allows.
+.venv-ristretto/.ready:
+	$(PYTHON) -m venv .venv-ristretto
+	.venv-ristretto/bin/python -m pip install -q ristretto-ms
 	touch "$@"

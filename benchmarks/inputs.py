@@ -191,3 +191,25 @@ def pfind(path: Path, rows: float, wide_every: int = 0) -> None:
         file.writelines(text.replace("@", f"sample_fraction{run}") for run in range(int(rows) // block))
     for made in staging.paths:
         made.unlink()
+
+
+def pin_with_features(path: Path, rows: float) -> None:
+    """A PIN with a score and 20 features, half of which tell right matches from wrong ones."""
+    random, block = np.random.default_rng(6), min(int(rows), 250_000)
+    options = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
+    with path.open("wb") as file:
+        for run in range(int(rows) // block):
+            peptides, _, is_decoy, goodness = zip(*_hits(block, run), strict=True)
+            right, scans = np.array(goodness) > 1.75, pa.array(np.arange(block)).cast(pa.string())
+            columns = {
+                "SpecId": pc.binary_join_element_wise(f"run{run}", scans, "2_1", "_"),
+                "Label": np.where(is_decoy, -1, 1),
+                "ScanNr": scans,
+                "Xcorr": np.round(goodness, 5),
+                **{f"feature{n}": (random.normal(size=block) + 0.5 * right * (n % 2)).round(5) for n in range(20)},
+                "Peptide": [f"K.{peptide}.A" for peptide in peptides],
+                "Proteins": [f"sp|P{n:05d}|SIM" for n in random.integers(20_000, size=block)],
+            }
+            if not run:
+                file.write("\t".join(columns).encode() + b"\n")
+            pyarrow.csv.write_csv(pa.table(columns), file, options)

@@ -1,0 +1,91 @@
+"""Whole-process time and peak memory, and the rows of the table. Ratios are only ever taken within one run."""
+
+import multiprocessing
+import os
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Run(NamedTuple):
+    seconds: float
+    gigabytes: float
+
+
+def watch_memory(pid, done, sizes):
+    """The kernel's own peak is that of one process. This adds up a process and its helpers."""
+    while not done.wait(0.25):
+        with suppress(OSError):
+            family = [pid, *Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+            pages = sum(int(Path(f"/proc/{member}/statm").read_text().split()[1]) for member in family)
+            sizes.append(pages * os.sysconf("SC_PAGE_SIZE"))
+
+
+def measure(*command, repeats=1):
+    """The fastest of `repeats`."""
+    runs = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
+        done, sizes = threading.Event(), [0]
+        threading.Thread(target=watch_memory, args=(child.pid, done, sizes)).start()
+        _, status, usage = os.wait4(child.pid, 0)
+        done.set()
+        if status:
+            sys.exit(f"failed: {command}")
+        runs.append(Run(time.perf_counter() - start, max(usage.ru_maxrss * 1024, *sizes) / 1e9))
+    return min(runs)
+
+
+def generate(name, path, size, *more):
+    from benchmarks import inputs
+
+    getattr(inputs, name)(path, size, *more)
+
+
+class Bench:
+    """What every case works with. `rivals` and `ristretto` are Pythons that have those tools, or None."""
+
+    def __init__(self, folder, scale, rivals=None, ristretto=None, shared=None):
+        self.folder, self.scale, self.rivals, self.ristretto, self.shared = folder, scale, rivals, ristretto, shared
+
+    def input(self, name, size, *more):
+        """Made in a child, since on Linux a child's peak memory starts from its parent's."""
+        path = self.folder / "-".join(map(str, (name, f"{size * self.scale:g}", *more)))
+        if not path.exists():
+            unfinished = path.with_name(f"{path.name}.{os.getpid()}")
+            child = multiprocessing.Process(target=generate, args=(name, unfinished, size * self.scale, *more))
+            child.start()
+            child.join()
+            if child.exitcode:
+                sys.exit(f"could not make {path}")
+            unfinished.rename(path)
+        return path
+
+    def gcpsm(self, *arguments, report=False, repeats=3):
+        shutil.rmtree(self.folder / "out", ignore_errors=True)
+        flags = ["--quiet", "-o", self.folder / "out" / "run", "--report" if report else "--no-report"]
+        return measure(sys.executable, "-m", "gcpsm", "filter", *arguments, *flags, repeats=repeats)
+
+
+python = partial(measure, sys.executable, "-c")
+
+
+def show(work, result, bar, met):
+    print(f"| {work} | {result} | {bar} | {'met' if met else '**missed**'} |", flush=True)
+
+
+def faster(work, ours, theirs, bar):
+    ratio = theirs.seconds / ours.seconds
+    show(work, f"{ours.seconds:.3g} s against {theirs.seconds:.3g} s: {ratio:.1f}× as fast", f"{bar}×", ratio >= bar)
+
+
+def within(work, ours, floor, bar):
+    ratio = ours.seconds / floor.seconds
+    show(work, f"{ours.seconds:.3g} s against {floor.seconds:.3g} s: {ratio:.1f}×", f"at most {bar}×", ratio <= bar)
