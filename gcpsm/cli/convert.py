@@ -19,8 +19,10 @@ def command(source: str, path: str | None, **given: Any) -> None:
       gcpsm convert run1.pep.xml -o run1.parquet
       gcpsm filter run*.parquet
     """
-    settings = options.to_settings(given | {"group_by": "none", "level": "psm"})
-    from gcpsm import pipeline
+    # Any later run may rescore, so the readers are asked for the features.
+    settings = options.to_settings(given | {"group_by": "none", "level": "psm", "rescore": True})
+    from gcpsm.loading.gathering import gather
+    from gcpsm.loading.inputs import list_inputs
     from gcpsm.support.paths import stem
     from gcpsm.writers.converted import write_converted
     from gcpsm.writers.staging import check_writable
@@ -30,7 +32,7 @@ def command(source: str, path: str | None, **given: Any) -> None:
         raise UsageError(f"--output {path} must end in .parquet or .tsv.")
     check_writable(path)
     with terminal.progress(settings.quiet) as progress:
-        dataset = pipeline.load(source, settings, settings.group_by, progress)
+        dataset = gather(list_inputs(source, settings.decoys), settings, {}, progress)
     write_converted(dataset, path)
     terminal.warn(warning for each in dataset.sources for warning in each.warnings)
     if not settings.quiet:

@@ -8,9 +8,8 @@ from gcpsm.errors import InputError, some_of
 
 
 @click.command("inspect")
-@options.using(
-    options.INPUTS, options.GROUPING[:1], options.GROUPING[3:], options.READING, options.DECOYS, options.RUNNING[:2]
-)
+@options.using(options.INPUTS, options.GROUPING[:1], options.GROUPING[3:], options.RESCORING[1:])
+@options.using(options.READING, options.DECOYS, options.RUNNING[:2])
 @click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
 def command(inputs: tuple[str, ...], as_json: bool, **given: Any) -> None:
     """Show what gcpsm finds in each input. Nothing is filtered or written.
@@ -47,6 +46,8 @@ def _show(found: dict[str, Any]) -> None:
         "engine": found["engine"],
         "score": found["scores"][0],
         "other scores": ", ".join(found["scores"][1:]) or "none",
+        "features": some_of(found["features"], 200),
+        "derived features": some_of(found["derived_features"]),
         "decoy rule": found["decoy_rule"],
         "fixed modifications": f"{some_of(found['fixed_modifications'])} ({found['fixed_rule']})",
         "runs": some_of(found["runs"], 5),

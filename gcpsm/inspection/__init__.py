@@ -7,13 +7,15 @@ import numpy as np
 
 from gcpsm import pipeline
 from gcpsm.grouping.groups import categories
+from gcpsm.loading.dataset import Dataset
 from gcpsm.loading.inputs import Input
+from gcpsm.rescoring import features
 from gcpsm.settings import Settings
 from gcpsm.support.progress import Progress
 
 
 def inspect(item: Input, settings: Settings, progress: Progress | None = None) -> dict[str, Any]:
-    settings = replace(settings, decoys=(item.decoys,) if item.decoys else (), min_group_size=0)
+    settings = replace(settings, decoys=(item.decoys,) if item.decoys else (), min_group_size=0, rescore=True)
     dataset = pipeline.load(item.given, settings, [*settings.group_by, "run"], progress)
     source, is_target = dataset.sources[0], dataset.is_target
     found = categories(dataset.traits, settings.group_by, settings.mass_tolerance)
@@ -24,6 +26,7 @@ def inspect(item: Input, settings: Settings, progress: Progress | None = None) -
     warnings = [warning for each in dataset.sources for warning in each.warnings]
     if is_target.all():
         warnings.append(f"{source.name} has no decoys, so gcpsm filter will refuse it. {source.no_decoys_hint}")
+    own, derived = _features(dataset, sum(t + d > 0 for _, t, d in groups))
     return source.as_dict() | {
         "scores": [str(source.score), *(str(score) for score in source.scores if score.name != source.score.name)],
         "fixed_rule": source.fixed_rule,
@@ -34,4 +37,17 @@ def inspect(item: Input, settings: Settings, progress: Progress | None = None) -
         "decoys": sum(decoys),
         "groups": [{"group": name, "targets": t, "decoys": d} for name, t, d in groups if t + d],
         "warnings": warnings,
+        "features": own,
+        "derived_features": derived,
+        "time_column": source.time_column or None,
     }
+
+
+def _features(dataset: Dataset, group_count: int) -> tuple[list[str], list[str]]:
+    """The columns that --rescore would learn from, and what it could derive, as --no-feature calls them."""
+    found = features.features_of(dataset, np.ones(len(dataset.scores), bool))
+    derived = {name.partition(": ")[0] for name, values in found.items() if np.nan_to_num(values).any()}
+    if group_count > 1 and not features.is_left_out(features.GROUP, dataset.settings):
+        derived.add(features.GROUP)
+    own = [name for name in found if name.partition(": ")[0] not in features.DERIVED]
+    return own, [name for name in features.DERIVED if name in derived]

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from gcpsm.errors import InputError, UsageError, some_of
 from gcpsm.modifications import fixed
 from gcpsm.psms.identity import SAME_MZ, spectrum_keys
-from gcpsm.psms.schema import replace_column, stack
+from gcpsm.psms.schema import numbers_in, replace_column, stack
 from gcpsm.psms.source import Source
 from gcpsm.readers.precursors import precursor_mz
 from gcpsm.support.columns import Column, constant, distinct
@@ -47,6 +47,29 @@ def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.T
         kinds = fixed.join([*source.fixed_modifications, *decoy_source.fixed_modifications])
         both = replace_column(both, "fixed_modifications", constant(kinds, len(both)))
     return both
+
+
+def keep_shared_features(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.Table) -> None:
+    """A column that only one half fills would give the labels away."""
+
+    def both_fill(name: str) -> bool:
+        return not any(np.isnan(numbers_in(half, name)).all() for half in (targets, decoys))
+
+    source.features = [name for name in source.features if name in decoy_source.features and both_fill(name)]
+    if source.time_column != decoy_source.time_column:
+        source.time_column = ""
+    source.extra_columns = list(dict.fromkeys([*source.extra_columns, *decoy_source.extra_columns]))
+    for name in sorted(_derived_from(targets) ^ _derived_from(decoys)):
+        source.warn(
+            f"only one of it and {decoy_source.name} gives the feature {name}, which so tells targets from decoys. "
+            f"With --rescore, add --no-feature {name}."
+        )
+
+
+def _derived_from(half: pa.Table) -> set[str]:
+    observed, calculated = precursor_mz(half)
+    values = {"charge": numbers_in(half, "charge"), "mass_error": observed - calculated}
+    return {name for name, column in values.items() if not np.isnan(column).all()}
 
 
 def _hold_the_same_spectra(targets: pa.Table, decoys: pa.Table) -> bool:

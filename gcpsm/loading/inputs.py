@@ -76,6 +76,8 @@ def read_competed(item: Input, settings: Settings, progress: Progress | None = N
         decoy_source, decoy_table = _read(item.decoys, item.label, settings, progress)
         sources.append(decoy_source)
         checks.require_one_score(sources)
+        if settings.rescore:
+            decoy_halves.keep_shared_features(source, table, decoy_source, decoy_table)
         table = decoy_halves.paired(source, table, decoy_source, decoy_table, settings.chimeric)
     keys = spectra = spectrum_keys(table, settings.seed, settings.workers)
     if settings.chimeric:

@@ -43,6 +43,10 @@ class Source:
     """The columns that a score may be learned from: measures of the match itself, made without the labels."""
     time_column: str = ""
     """The column that puts a run's spectra in order of elution: a retention time, or else a scan number."""
+    extra_columns: list[str] = field(default_factory=list)
+    """Those that are read only for rescoring."""
+    meanings: dict[str, str] = field(default_factory=dict)
+    """The score that a column holds, where its name does not say."""
     decoy_rule: str = ""
     fixed_modifications: list[str] = field(default_factory=list)
     modifications: set[str] = field(default_factory=set)
@@ -62,6 +66,10 @@ class Source:
     rows: int = 0
     dropped: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
+
+    def meaning(self, column: str) -> str:
+        own = column.removeprefix("source_")
+        return self.meanings.get(own, own)
 
     def drop(self, reason: str, rows: int) -> None:
         if rows:

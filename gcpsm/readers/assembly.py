@@ -1,6 +1,6 @@
 """The last step of every reader: from a format's own columns to the PSM table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.psms import decoys
+from gcpsm.psms.feature_record import FeatureRecord
 from gcpsm.psms.schema import LINE, numbers_in, replace_column, with_others
 from gcpsm.psms.source import Source
 from gcpsm.readers import modification_columns
@@ -38,6 +39,10 @@ class Fields:
     """Whether the format may leave fixed modifications out of its peptides."""
     calculated_mass: str = "CalcMass"
     """The column, neutral or MH+, that then shows which they are."""
+    feature_span: Sequence[str] | None = None
+    """The columns among which the features stand, where the format gives them a place."""
+    record: FeatureRecord | None = None
+    """What a converted table says of its features."""
 
 
 def assemble(

@@ -1,24 +1,39 @@
 """`gcpsm convert`: a dataset as one PSM table."""
 
+from collections.abc import Iterator
+
+import pyarrow as pa
+
 from gcpsm.loading.dataset import Dataset
+from gcpsm.psms.feature_record import RECORD, FeatureRecord
 from gcpsm.psms.schema import LINE, typed
 from gcpsm.writers import parquet, tsv
 from gcpsm.writers.naming import input_paths
 from gcpsm.writers.staging import Staging
 
+_ROWS_PER_SLICE = 2**16
+
 
 def write_converted(dataset: Dataset, path: str) -> None:
     table, source = dataset.whole_table(), dataset.sources[0]
+    names = [name for name in table.column_names if name != LINE]
+    table = table.select(sorted(names, key=source.extra_columns.__contains__))
+    record = FeatureRecord.of(source).to_text()
     with Staging(path, input_paths(dataset)) as staging, staging.open("") as file:
         if path.endswith(".tsv"):
-            rows = table.select([name for name in table.column_names if name != LINE])
-            tsv.write(file, (tsv.render(rows.slice(start, 2**16)) for start in range(0, len(rows), 2**16)))
+            tsv.write(file, map(tsv.render, _slices_with_record(table, record)))
         else:
             origin = {
                 "engine": source.engine,
                 "no_decoys_hint": source.no_decoys_hint,
                 "dropped": dict(dataset.dropped),
+                "warnings": [warning for each in dataset.sources for warning in each.warnings],
+                RECORD: record,
             }
-            parquet.write(
-                file, [typed(table)], origin | {"warnings": [x for each in dataset.sources for x in each.warnings]}
-            )
+            parquet.write(file, [typed(table)], origin)
+
+
+def _slices_with_record(table: pa.Table, record: str) -> Iterator[pa.Table]:
+    for start in range(0, len(table), _ROWS_PER_SLICE):
+        rows = table.slice(start, _ROWS_PER_SLICE)
+        yield rows.append_column(RECORD, pa.array(["" if start else record] + [""] * (len(rows) - 1)))

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from gcpsm import __version__
+from tests.rescoring.test_columns import pin
 from tests.support import EXAMPLE, PATH, ROOT, psms, run, save, summary, table, tool
 from tests.writers.test_outputs import hostile
 
@@ -44,6 +45,19 @@ def test_snakemake_equals_one_filter_run():
     summary(*paths, "--method", "budget")
     assert Path("results/experiment.psms.tsv").read_bytes() == Path("out.psms.tsv").read_bytes()
     assert "gcpsm" in Path("results/multiqc/multiqc_report.html").read_text()
+
+
+def test_snakemake_rescores_as_one_filter_run_does():
+    paths = [str(save(pin(seed=seed, run=f"r{seed}"), f"{seed}.pin")) for seed in range(2)]
+    settings = save('method = "budget"\nrescore = true', "my.toml")
+    config = save(json.dumps({"inputs": paths, "settings": str(settings)}), "config.json")
+    command = [tool("snakemake"), "-s", ROOT / "workflows" / "snakemake" / "Snakefile", "--configfile", config]
+    call(*command, "--cores", 2, "--until", "filter", XDG_CACHE_HOME=str(Path.cwd()))
+    direct = summary(*paths, "--config", settings)["rescoring"]
+    assert "deltCn" in direct["features"]
+    assert json.loads(Path("results/experiment.summary.json").read_text())["rescoring"] == direct
+    columns = ["spectrum", "learned_score", "q_value"]
+    assert table("results/experiment.psms.tsv")[columns].equals(table("out.psms.tsv")[columns])
 
 
 @pytest.mark.parametrize("block", ["script", "stub"])

@@ -7,6 +7,7 @@ inputs: null
 decoys: {}
 
 # A gcpsm config, such as configs/phospho.toml. Both convert and filter read it.
+# With `rescore = true` in it, filter learns one score from all the inputs.
 settings: null
 
 # The outputs are RESULTS/NAME.psms.tsv and so on.

@@ -122,6 +122,9 @@ def parse_comet(
     ]
 
 
+_COMET_FEATURES = (
+    "e-value", "xcorr", "delta_cn", "sp_score", "sp_rank", "ions_matched", "ions_total", "exp_neutral_mass",
+)  # fmt: skip
 COMET = TableFormat(
     "Comet txt",
     "Comet",
@@ -129,9 +132,16 @@ COMET = TableFormat(
     comet_fields,
     "Search with decoy_search = 1, or name your decoys with --decoy-pattern.",
     precursors=(PrecursorColumns("exp_neutral_mass", "calc_neutral_mass"),),
+    features=_COMET_FEATURES,
 )
 
 
+_CRUX_FEATURES = (
+    "xcorr score", "refactored xcorr", "tailor score", "exact p-value", "res-ev p-value", "res-ev score",
+    "combined p-value", "e-value", "delta_cn", "delta_lcn", "sp score", "sp rank", "b/y ions matched",
+    "b/y ions total", "b/y ions fraction", "b/y ion repeat match", "distinct matches/spectrum",
+    "total matches/spectrum", "spectrum neutral mass",
+)  # fmt: skip
 CRUX = TableFormat(
     "Crux txt",
     "Crux",
@@ -139,4 +149,5 @@ CRUX = TableFormat(
     crux_fields,
     "Give the decoy file with --decoys, or search with --concat T.",
     precursors=(PrecursorColumns("spectrum neutral mass", "peptide mass"),),
+    features=_CRUX_FEATURES,
 )

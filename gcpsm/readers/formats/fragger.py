@@ -65,6 +65,10 @@ def parse_fragger(peptide: str, text: str) -> list[Modification]:
     return found
 
 
+_MSFRAGGER_FEATURES = (
+    "expectscore", "hyperscore", "nextscore", "num_matched_ions", "tot_num_ions", "num_tol_term",
+    "num_missed_cleavages", "precursor_neutral_mass",
+)  # fmt: skip
 MSFRAGGER = TableFormat(
     "MSFragger tsv",
     "MSFragger",
@@ -73,9 +77,14 @@ MSFRAGGER = TableFormat(
     "Search a database that holds decoys, or name your decoys with --decoy-pattern.",
     short_rows=True,
     precursors=(PrecursorColumns("precursor_neutral_mass", "calc_neutral_pep_mass"),),
+    features=_MSFRAGGER_FEATURES,
 )
 
 
+_FRAGPIPE_FEATURES = (
+    "Expectation", "Hyperscore", "Nextscore", "SpectralSim", "RTScore", "Number of Enzymatic Termini",
+    "Number of Missed Cleavages", "Observed Mass",
+)  # fmt: skip
 FRAGPIPE = TableFormat(
     "FragPipe psm.tsv",
     "FragPipe",
@@ -87,4 +96,5 @@ FRAGPIPE = TableFormat(
         PrecursorColumns("Observed Mass", "Calculated Peptide Mass"),
     ),
     short_rows=True,
+    features=_FRAGPIPE_FEATURES,
 )

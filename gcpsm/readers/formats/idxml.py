@@ -15,6 +15,7 @@ from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import accession
 from gcpsm.psms.source import NO_HIT
 from gcpsm.readers.assembly import Fields
+from gcpsm.readers.feature_columns import ANY
 from gcpsm.readers.files import Reading
 from gcpsm.readers.peptide_masses import shifts_from_mz
 from gcpsm.readers.recognition import FileFormat, Head, has_root
@@ -141,7 +142,8 @@ def _read(reading: Reading, _head: Head) -> pa.Table:
     runs = document.runs.values()
     engine = ", ".join(dict.fromkeys(run.engine for run in runs))
     declares = any(run.fixed is not None for run in runs)
-    return read_sheet(sheet, TableFormat("idXML", engine, (), lambda own: _fields(own, declares), _HINT, prefer))
+    table_format = TableFormat("idXML", engine, (), lambda own: _fields(own, declares), _HINT, prefer, features=(ANY,))
+    return read_sheet(sheet, table_format)
 
 
 def _describe_scores(sheet: Sheet, directions: dict[str, bool]) -> tuple[str, ...]:

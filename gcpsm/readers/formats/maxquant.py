@@ -40,6 +40,10 @@ def _warn_of_second_peptides(sheet: Sheet) -> None:
         )
 
 
+_FEATURES = (
+    "Score", "Delta score", "Missed cleavages", "Mass", "Mass error [ppm]", "Isotope index", "Number of matches",
+    "Intensity coverage", "Peak coverage", "PIF", "Fraction of total spectrum", "Base peak fraction",
+)  # fmt: skip
 FORMAT = TableFormat(
     "MaxQuant msms.txt",
     "MaxQuant",
@@ -50,4 +54,5 @@ FORMAT = TableFormat(
     prefer=("score",),
     # Its m/z is the calculated one, and its error "in Da" is a difference of m/z.
     precursors=(PrecursorColumns("m/z", "m/z", "m/z", error="Mass error [Da]", only_beside="Modified sequence"),),
+    features=_FEATURES,
 )

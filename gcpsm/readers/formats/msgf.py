@@ -29,6 +29,9 @@ def _proteins(text: Column) -> Column:
     return from_headers(pc.replace_substring_regex(text, r"\(pre=.,post=.\);?", "\t"), "\t")
 
 
+_FEATURES = (
+    "SpecEValue", "EValue", "MSGFScore", "DeNovoScore", "IsotopeError", "PrecursorError(ppm)", "PrecursorError(Da)",
+)  # fmt: skip
 FORMAT = TableFormat(
     "MS-GF+ tsv",
     "MS-GF+",
@@ -36,4 +39,5 @@ FORMAT = TableFormat(
     fields,
     "Search with -tda 1, and convert with -showDecoy 1.",
     precursors=(PrecursorColumns("Precursor", unit="m/z"),),
+    features=_FEATURES,
 )

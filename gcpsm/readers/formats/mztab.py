@@ -6,6 +6,7 @@ It goes through the table reader, not pyteomics: that gives line numbers, and co
 import io
 import re
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from urllib.parse import unquote
 
@@ -23,6 +24,7 @@ from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.readers.assembly import Fields
+from gcpsm.readers.feature_columns import ANY
 from gcpsm.readers.files import Reading
 from gcpsm.readers.recognition import FileFormat, Head
 from gcpsm.readers.tables.delimited import Layout
@@ -98,7 +100,7 @@ def _keep_scores_of_every_row(sheet: Sheet) -> None:
     gappy = [name for name in sheet.scores if first_true(pc.is_null(sheet.numbers(name))) is not None]
     if len(gappy) < len(sheet.scores) and not sheet.settings.score:
         for name in gappy:
-            del sheet.scores[name]
+            sheet.scores[name] = replace(sheet.scores[name], higher_is_better=None)
 
 
 def _run_names(runs: Column, metadata: dict[str, str]) -> Column:
@@ -145,7 +147,12 @@ def parse_mztab(peptide: str, text: str, masses: dict[str, float]) -> list[Modif
 
 
 _PSM_SECTION = TableFormat(
-    "mzTab", "unknown", (), _fields, "mzTab files are nearly always filtered: use the engine's own output."
+    "mzTab",
+    "unknown",
+    (),
+    _fields,
+    "mzTab files are nearly always filtered: use the engine's own output.",
+    features=(f"search_engine_score{ANY}", f"opt_{ANY}"),
 )
 
 

@@ -120,6 +120,7 @@ def _refuse_protein_list(sheet: Sheet) -> Fields:
     )
 
 
+_FEATURES = ("Raw_Score", "Specificity", "Miss.Clv.Sites", "Avg.Frag.Mass.Shift", "Exp.MH+")
 FORMAT = TableFormat(
     "pFind spectra",
     "pFind",
@@ -130,6 +131,7 @@ FORMAT = TableFormat(
     short_rows=True,
     precursors=(PrecursorColumns("Exp.MH+", "Calc.MH+", "MH+"),),
     unmatched=tuple(_UNUSABLE.values()),
+    features=_FEATURES,
 )
 PROTEIN_LIST = TableFormat(
     "pFind protein", "pFind", ("id", "ac", "score", "q-value", "coverage"), _refuse_protein_list, "", (), " ", True

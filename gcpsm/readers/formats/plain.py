@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from gcpsm.errors import InputError
 from gcpsm.psms import scores
+from gcpsm.psms.feature_record import RECORD, FeatureRecord
 from gcpsm.psms.identity import run_columns, run_names, runs_of_both_halves
 from gcpsm.psms.proteins import from_doubtful_lists, from_python_lists
 from gcpsm.psms.schema import ADDED
@@ -50,6 +51,7 @@ def fields(sheet: Sheet) -> Fields:
         raise InputError(f"{sheet.source.name} has no column is_decoy, and no proteins to tell decoys by."
                          "\nName the column with --column is_decoy=NAME.")  # fmt: skip
     _restore_score(sheet)
+    record = _feature_record(sheet)
     is_decoy = sheet.decoy_flags(label, true_means_decoy=_true_means_decoy(sheet, label)) if label else None
     runs = _narrow(sheet, *spelled("run"))
     if runs is None and (columns := run_columns(sheet.names)):
@@ -71,7 +73,27 @@ def fields(sheet: Sheet) -> Fields:
         row_per_protein=not label,
         mass_shift=sheet.numbers(*spelled("mass_shift"), consume=True) if sheet.find(*spelled("mass_shift")) else None,
         fixed=_narrow(sheet, "fixed_modifications"),
+        record=record,
     )
+
+
+def _feature_record(sheet: Sheet) -> FeatureRecord | None:
+    """What `gcpsm convert` noted. The columns that it kept only for rescoring are left out of any other run."""
+    cells = distinct(sheet.text(RECORD, consume=True))[1] if sheet.find(RECORD) else [sheet.feature_record]
+    try:
+        records = [FeatureRecord.from_text(text) for text in sorted(cells) if text]
+    except ValueError:
+        if not sheet.settings.rescore:
+            return None
+        raise InputError(f"{sheet.source.name}: its {RECORD} is damaged. Convert the search result again.") from None
+    if not records:
+        return None
+    if not sheet.settings.rescore:
+        for name in filter(sheet.find, records[0].extra_columns):
+            sheet.column(name, consume=True)
+    # Tables that were joined each bring theirs.
+    shared = [name for name in records[0].features if all(name in other.features for other in records)]
+    return replace(records[0], features=shared)
 
 
 def _narrow(sheet: Sheet, *names: str) -> Column:

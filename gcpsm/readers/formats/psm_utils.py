@@ -48,6 +48,7 @@ def _describe_score(sheet: Sheet, is_decoy: BoolArray | None) -> None:
         sheet.source.warn("its decoys have the higher scores, so a lower score is taken as better.")
 
 
+_FEATURES = ("rescoring:*", "meta:xtandem_hyperscore", "meta:xtandem_nextscore")
 FORMAT = TableFormat(
     "psm_utils TSV",
     "unknown",
@@ -56,4 +57,5 @@ FORMAT = TableFormat(
     "Convert the search's unfiltered results, with their decoys.",
     prefer=("score",),
     precursors=(PrecursorColumns("precursor_mz", unit="m/z"),),
+    features=_FEATURES,
 )

@@ -38,6 +38,11 @@ def _warn_of_chimeras(sheet: Sheet) -> None:
         )
 
 
+_FEATURES = (
+    "hyperscore", "delta_next", "delta_best", "poisson", "matched_peaks", "longest_b", "longest_y", "longest_y_pct",
+    "matched_intensity_pct", "scored_candidates", "precursor_ppm", "fragment_ppm", "isotope_error",
+    "missed_cleavages", "semi_enzymatic", "ms2_intensity", "expmass",
+)  # fmt: skip
 FORMAT = TableFormat(
     "Sage",
     "Sage",
@@ -45,4 +50,5 @@ FORMAT = TableFormat(
     fields,
     'Search with "generate_decoys": true, and give the unfiltered results.',
     precursors=(MASSES,),  # A PIN's names, in lower case.
+    features=_FEATURES,
 )

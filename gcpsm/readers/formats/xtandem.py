@@ -127,7 +127,8 @@ def _read(reading: Reading, _head: Head) -> pa.Table:
     document = _Document(reading, converter(TandemXML, "<bioml/>"))
     sheet = sheet_of(reading, reference_batches(reading, Plan(_SECTIONS, _run, document.rows)))
     search = Search(document.declared)
-    return read_sheet(sheet, TableFormat("X!Tandem XML", "X!Tandem", (), lambda own: _fields(own, search), _HINT))
+    table_format = TableFormat("X!Tandem XML", "X!Tandem", (), lambda own: _fields(own, search), _HINT, features=_KEPT)
+    return read_sheet(sheet, table_format)
 
 
 def _fields(sheet: Sheet, search: Search) -> Fields:

@@ -7,6 +7,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from gcpsm.psms.feature_record import RECORD
 from gcpsm.psms.schema import FORMAT_VERSION, SOURCE_KEY, VERSION_KEY
 from gcpsm.readers.files import Reading
 from gcpsm.readers.tables.sheet import Sheet
@@ -36,6 +37,7 @@ def read(reading: Reading, formats: Sequence[TableFormat]) -> pa.Table:
     source = reading.source
     source.dropped.update(origin.get("dropped", {}))
     source.warnings += origin.get("warnings", [])
+    sheet.feature_record = str(origin.get(RECORD, ""))
     psms = read_sheet(sheet, format_of(sheet, formats))
     source.engine = origin.get("engine", source.engine)
     source.no_decoys_hint = origin.get("no_decoys_hint", source.no_decoys_hint)

@@ -39,6 +39,8 @@ class Sheet:
     """What a format knows of a score column, beyond its name."""
     delimiter: str = ""
     decimal_commas: bool = False
+    feature_record: str = ""
+    """From a converted Parquet file's metadata."""
     _consumed: set[int] = field(default_factory=set)
 
     def __len__(self) -> int:

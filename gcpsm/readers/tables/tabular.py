@@ -11,10 +11,11 @@ import pyarrow.compute as pc
 from gcpsm import limits
 from gcpsm.errors import InputError
 from gcpsm.psms import scores
+from gcpsm.psms.features import TIMES
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.schema import LINE
 from gcpsm.psms.source import REPEATED_HEADER, Source
-from gcpsm.readers import encodings
+from gcpsm.readers import encodings, feature_columns
 from gcpsm.readers.assembly import Fields, assemble
 from gcpsm.readers.files import Reading
 from gcpsm.readers.recognition import TITLE_LINES, Head
@@ -46,6 +47,10 @@ class TableFormat:
     """The best first."""
     unmatched: tuple[str, ...] = ()
     """Its reasons for dropping a row that mean a spectrum without a usable hit."""
+    features: tuple[str, ...] | None = None
+    """The columns that rescoring may learn from, in any case and punctuation. None where they cannot be known."""
+    times: tuple[str, ...] = ()
+    """Its names for the retention time, beyond the plain ones."""
 
     def fits(self, names: Iterable[str]) -> bool:
         present = {name.lower() for name in names}
@@ -128,7 +133,25 @@ def read_sheet(sheet: Sheet, table_format: TableFormat) -> pa.Table:
         raise sheet.error(
             row, f"the score {name} is missing or NaN ({count:,} such rows). Mend them, or choose another --score."
         )
-    return assemble(source, sheet.settings, fields, values, [*sheet.others(), (LINE, pa.array(sheet.lines))])
+    table = assemble(source, sheet.settings, fields, values, [*sheet.others(), (LINE, pa.array(sheet.lines))])
+    if not sheet.settings.rescore:
+        return table
+    feature_columns.note_meanings(source, sheet.scores)
+    return _with_features(source, table, table_format, fields)
+
+
+def _with_features(source: Source, table: pa.Table, table_format: TableFormat, fields: Fields) -> pa.Table:
+    names, span = table.column_names, fields.feature_span
+    if fields.record:
+        fields.record.restore(source, names)
+    elif table_format.features is None:
+        # No scan number stands in here, since a plain table's may be a row number.
+        feature_columns.note_time(source, table, TIMES)
+    else:
+        placed = [name for name in names if span is None or name in span or name.removeprefix("source_") in span]
+        feature_columns.note_features(source, placed, table_format.features)
+        table = feature_columns.with_time(source, table, table_format.times)
+    return table
 
 
 def _drop_repeated_headers(sheet: Sheet, table_format: TableFormat) -> None:

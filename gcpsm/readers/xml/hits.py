@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import pyarrow as pa
 
 from gcpsm.errors import shorten
-from gcpsm.psms.schema import stack
+from gcpsm.psms.schema import find_column, stack
 from gcpsm.psms.source import NO_HIT, OUTSCORED, Score
 from gcpsm.readers.files import Reading
 from gcpsm.readers.xml.stream import BadRecord, Unsure
@@ -20,6 +20,7 @@ from gcpsm.support.columns import Column
 
 _Result = TypeVar("_Result")
 _Hit = TypeVar("_Hit")
+_EXTRA = "extra:"
 _PREFIXED = re.compile(r"(?:\+(?=-)|\d+:)(.+)")
 
 
@@ -104,6 +105,8 @@ class HitRows:
 
     rows: list[tuple[Any, ...]] = field(default_factory=list)
     scores: list[dict[str, float]] = field(default_factory=list)
+    extras: list[dict[str, float]] = field(default_factory=list)
+    """Further numbers of each hit, in a run that rescores."""
     counts: Counter[str] = field(default_factory=Counter)
 
     def count(self, hits: int, kept: int) -> None:
@@ -114,10 +117,11 @@ class HitRows:
         fixed = pa.table(
             [pa.array(x, item.type, from_pandas=True) for x, item in zip(columns, schema, strict=True)], schema=schema
         )
-        for name in sorted({name for scores in self.scores for name in scores}):
-            values = pa.array([scores.get(name) for scores in self.scores], pa.float64(), from_pandas=True)
-            if values.null_count < len(values):
-                fixed = fixed.append_column(f"score:{name}", values)
+        for prefix, hits in (("score:", self.scores), (_EXTRA, self.extras)):
+            for name in sorted({name for numbers in hits for name in numbers}):
+                values = pa.array([numbers.get(name) for numbers in hits], pa.float64(), from_pandas=True)
+                if values.null_count < len(values):
+                    fixed = fixed.append_column(prefix + name, values)
         return Piece(fixed, self.counts)
 
 
@@ -139,6 +143,12 @@ def gather(reading: Reading, pieces: list[Piece]) -> tuple[pa.Table, dict[str, C
     source.rows = len(table) + source.dropped.total()
     names = sorted(name for name in table.column_names if name.startswith("score:"))
     return table, {name.removeprefix("score:"): table[name] for name in names}
+
+
+def extra_columns(table: pa.Table, taken: Collection[str]) -> dict[str, Column]:
+    """The gathered hits' `extras`, but for those that the engine also gives as scores."""
+    names = sorted(name.removeprefix(_EXTRA) for name in table.column_names if name.startswith(_EXTRA))
+    return {name: table[_EXTRA + name] for name in names if find_column(taken, name) is None}
 
 
 def filled_columns(table: pa.Table, *names: str) -> list[tuple[str, Column]]:

@@ -64,6 +64,7 @@ def _modification(peptide: str, item: str) -> tuple[list[Modification], str]:
     return at_position(peptide, position, delta, tolerance(delta), label), role.lower()
 
 
+_FEATURES = ("Amanda Score", "Weighted Probability", "Nr of matched peaks", "number of considered fragment ions")
 FORMAT = TableFormat(
     "MS Amanda csv",
     "MS Amanda",
@@ -72,4 +73,5 @@ FORMAT = TableFormat(
     "Search with GenerateDecoy set to true.",
     prefer=("amanda score",),
     precursors=(PrecursorColumns("m/z", unit="m/z"),),
+    features=_FEATURES,
 )

@@ -88,6 +88,11 @@ def _after_met_loss(labels: list[tuple[int, str]]) -> list[tuple[int, str]]:
     return [(max(at - 1, 0), label.removeprefix("Met-loss+")) for at, label in labels if label != "Met-loss"]
 
 
+_FEATURES = (
+    "XCorr", "DeltaScore", "DeltaCn", "Ions Score", "Expectation Value", "Exp Value", "Identity Strict",
+    "Amanda Score", "# Missed Cleavages", "X..Missed.Cleavages", "Number of Missed Cleavages", "DeltaM [ppm]",
+    "Delta M in ppm", "Isolation Interference [%]", "Isolation Interference in Percent",
+)  # fmt: skip
 FORMAT = TableFormat(
     "Proteome Discoverer PSMs",
     "Proteome Discoverer",
@@ -95,4 +100,5 @@ FORMAT = TableFormat(
     fields,
     "Its PSMs table holds only targets. Export the unfiltered Decoy PSMs table too, and give it with --decoys.",
     precursors=_PRECURSORS,
+    features=_FEATURES,
 )

@@ -110,4 +110,6 @@ FORMAT = TableFormat(
     "Give the unfiltered ionbot.first.csv, with the rows whose database is D.",
     prefer=("psm_score",),
     precursors=(PrecursorColumns("precursor_mass"),),
+    features=(),  # Its only score is trained.
+    times=("observed_retention_time",),
 )

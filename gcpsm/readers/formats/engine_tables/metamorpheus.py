@@ -147,6 +147,7 @@ def _name(label: str) -> str:
     return next((known for pattern, known in _NAMES.items() if re.fullmatch(pattern, name)), name)
 
 
+_FEATURES = ("Score", "Delta Score", "Num Experimental Peaks", "Total Ion Current", "Precursor Mass")
 FORMAT = TableFormat(
     "MetaMorpheus psmtsv",
     "MetaMorpheus",
@@ -156,4 +157,6 @@ FORMAT = TableFormat(
     prefer=("score",),
     precursors=(PrecursorColumns("Precursor Mass"),),
     unmatched=(_UNNAMED,),
+    features=_FEATURES,
+    times=("Scan Retention Time",),
 )

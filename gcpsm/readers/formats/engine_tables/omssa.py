@@ -79,6 +79,7 @@ def _alkylation(peptide: str, listed: list[Modification], calculated: float) -> 
     return added if abs(peptide_mass(peptide, listed + added) - calculated) < _WITHIN else []
 
 
+_FEATURES = ("E-value", "P-value", "Exp Mass")
 FORMAT = TableFormat(
     "OMSSA csv",
     "OMSSA",
@@ -86,4 +87,5 @@ FORMAT = TableFormat(
     fields,
     "Search a database that holds decoys, or name your decoys with --decoy-pattern.",
     precursors=(_MASSES,),
+    features=_FEATURES,
 )

@@ -11,13 +11,14 @@ from gcpsm.modifications import fixed
 from gcpsm.psms import scores
 from gcpsm.psms.identity import SAME_MZ, run_names
 from gcpsm.psms.precursors import PrecursorColumns
-from gcpsm.psms.schema import stack
+from gcpsm.psms.schema import find_column, stack
 from gcpsm.psms.source import NO_HIT, OUTSCORED
+from gcpsm.readers import feature_columns
 from gcpsm.readers.assembly import Fields, assemble
 from gcpsm.readers.files import Reading
 from gcpsm.readers.formats.mzidentml import through_pyteomics
 from gcpsm.readers.formats.mzidentml.protocol import Protocol, protocol_of
-from gcpsm.readers.formats.mzidentml.records import NO_RECORDS, Records, scan
+from gcpsm.readers.formats.mzidentml.records import NO_RECORDS, TIME_TERMS, Records, scan
 from gcpsm.readers.formats.mzidentml.references import UNLISTED, bad_spectrum, refuse_reused_ids, resolve
 from gcpsm.readers.recognition import FileFormat, Head, has_root
 from gcpsm.readers.xml.hits import Piece, filled_columns, gather, keeps_lower_ranks, read_either_way, top_hits
@@ -64,7 +65,16 @@ def _read(reading: Reading, _head: Head) -> pa.Table:
         row_per_protein=True,
     )
     others = filled_columns(table, "spectrum_title", "scan", "rank", "precursor_mz")
-    return assemble(source, reading.settings, fields, values[source.score.name], [*values.items(), *others])
+    wanted = [name for name in TIME_TERMS if reading.settings.rescore and find_column(values, name) is None]
+    times = filled_columns(table, *wanted)
+    psms = assemble(source, reading.settings, fields, values[source.score.name], [*values.items(), *others, *times])
+    if not reading.settings.rescore:
+        return psms
+    source.extra_columns = [name for name, _ in times]
+    feature_columns.note_meanings(source, {score.name: score for score in source.scores})
+    parameters = [name for name in psms.column_names if name.removeprefix("source_") in values]
+    feature_columns.note_features(source, parameters, (feature_columns.ANY,))
+    return feature_columns.with_time(source, psms, list(TIME_TERMS))
 
 
 def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Piece]]:

@@ -16,7 +16,8 @@ from gcpsm.readers.xml.stream import Unsure
 from gcpsm.support.arrays import IntArray
 from gcpsm.support.columns import Column, as_text, distinct, first_of_each, lists_of_each, to_numpy
 
-RESULT_TERMS = {"spectrum_title": "MS:1000796", "scan": "MS:1001115"}
+TIME_TERMS = {"scan_start_time": "MS:1000016", "retention_time": "MS:1000894"}
+RESULT_TERMS = {"spectrum_title": "MS:1000796", "scan": "MS:1001115"} | TIME_TERMS
 PROTEIN_REFERENCE = ("dBSequence_ref", "DBSequence_Ref", "DBSequence_ref")
 DATA_REFERENCE = ("spectraData_ref", "SpectraData_ref")
 

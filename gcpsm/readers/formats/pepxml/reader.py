@@ -20,16 +20,18 @@ from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import first_word
 from gcpsm.psms.source import OUTSCORED, Score
+from gcpsm.readers import feature_columns
 from gcpsm.readers.assembly import Fields, assemble
 from gcpsm.readers.files import Reading
 from gcpsm.readers.formats.pepxml import through_pyteomics
-from gcpsm.readers.formats.pepxml.records import PepxmlHit, pepxml_hit
+from gcpsm.readers.formats.pepxml.records import PepxmlHit, measures, pepxml_hit
 from gcpsm.readers.formats.pepxml.thinning import THINNED, thin
 from gcpsm.readers.recognition import FileFormat, Head, has_root
 from gcpsm.readers.xml.hits import (
     HitRows,
     Piece,
     bad_record,
+    extra_columns,
     filled_columns,
     gather,
     keeps_lower_ranks,
@@ -100,7 +102,14 @@ def _read(reading: Reading, _head: Head) -> pa.Table:
         decoy_prefixes=tuple(sorted({run.decoy_prefix for run in runs} - {""})),
     )
     others = filled_columns(table, "scan", "hit_rank", "precursor_neutral_mass", "retention_time_sec")
-    return assemble(source, reading.settings, fields, values[source.score.name], [*values.items(), *others])
+    extras = extra_columns(table, values)
+    columns = [*values.items(), *others, *extras.items()]
+    psms = assemble(source, reading.settings, fields, values[source.score.name], columns)
+    if not reading.settings.rescore:
+        return psms
+    source.extra_columns = list(extras)
+    feature_columns.note_features(source, psms.column_names, (feature_columns.ANY,))
+    return feature_columns.with_time(source, psms)
 
 
 def _read_pieces(reading: Reading, fast: bool) -> tuple[list[_Run], list[Piece]]:
@@ -118,7 +127,7 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[_Run], list[Piece]]
         parsers = _Parsers(hits, lambda hit: hit, lambda hit, name: hit.scores.get(name, np.nan), lambda hit: hit.rank)
     _choose_score(reading)
     score, lower_too = reading.source.score, keeps_lower_ranks(reading.settings)
-    convert = partial(_convert, parsers, score, lower_too)
+    convert = partial(_convert, parsers, score, lower_too, reading.settings.rescore)
     plan = Plan(_SECTIONS, context, convert) if lower_too else Plan(_SECTIONS, context, convert, partial(thin, score))
     pieces = list((fast_batches if fast else reference_batches)(reading, plan))
     return list(runs.values()), pieces
@@ -153,7 +162,9 @@ def _value_in_element(hit: Element, name: str) -> float:
     return np.nan
 
 
-def _convert(parsers: _Parsers, score: Score, lower_too: bool, run: _Run, queries: list[Element]) -> Piece:
+def _convert(
+    parsers: _Parsers, score: Score, lower_too: bool, with_measures: bool, run: _Run, queries: list[Element]
+) -> Piece:
     batch = HitRows()
     for query in queries:
         if not query.tag.endswith("spectrum_query"):
@@ -168,6 +179,8 @@ def _convert(parsers: _Parsers, score: Score, lower_too: bool, run: _Run, querie
             for place, hit in enumerate(map(parsers.whole, best)):
                 modifications = run.search.describe(hit.peptide, [_shift(hit.peptide, *item) for item in hit.masses])
                 batch.scores.append(hit.scores)
+                if with_measures:
+                    batch.extras.append(measures(hit))
                 batch.rows.append((
                     run.name or _run_in_title(title), title, hit.peptide, modifications, run.search.fixed,
                     ";".join([first_word(protein) for protein in hit.proteins]),

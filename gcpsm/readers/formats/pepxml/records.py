@@ -1,9 +1,13 @@
 """The hits that both ways of reading pepXML produce, and the fast way's making of them from elements."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from gcpsm.readers.xml.hits import number, whole_number
 from gcpsm.readers.xml.stream import Element
+
+_COUNTS = ("num_matched_ions", "tot_num_ions", "num_missed_cleavages", "num_tol_term", "num_matched_peptides")
+_ION_FRACTION = "matched_ion_fraction"
 
 
 class PepxmlHit(NamedTuple):
@@ -13,6 +17,15 @@ class PepxmlHit(NamedTuple):
     masses: list[tuple[int, float]]
     mass_shift: float
     scores: dict[str, float]
+    attributes: Mapping[str, str]
+
+
+def measures(hit: PepxmlHit) -> dict[str, float]:
+    """The counts among a hit's attributes, which only rescoring has a use for."""
+    found = {name: number(hit.attributes.get(name)) for name in _COUNTS}
+    if found["tot_num_ions"] > 0:
+        found[_ION_FRACTION] = found["num_matched_ions"] / found["tot_num_ions"]
+    return found
 
 
 def pepxml_hit(hit: Element) -> PepxmlHit:
@@ -35,4 +48,5 @@ def pepxml_hit(hit: Element) -> PepxmlHit:
             for item in part:
                 if item.tag.endswith(("peptideprophet_result", "interprophet_result")):
                     scores[item.tag.rpartition("}")[2].removesuffix("_result")] = number(item.get("probability"))
-    return PepxmlHit(whole_number(hit.get("hit_rank")), peptide, proteins, masses, number(hit.get("massdiff")), scores)
+    rank, mass_shift = whole_number(hit.get("hit_rank")), number(hit.get("massdiff"))
+    return PepxmlHit(rank, peptide, proteins, masses, mass_shift, scores, attributes)

@@ -25,6 +25,6 @@ def pepxml_hits() -> Callable[[Element], list[PepxmlHit]]:
         proteins = [protein["protein"] if isinstance(protein, dict) else protein for protein in info["proteins"]]
         masses = [(int(item["position"]), float(item["mass"])) for item in info["modifications"]]
         rank = whole_number(info.get("hit_rank"))
-        return PepxmlHit(rank, info["peptide"], proteins, masses, number(info.get("massdiff")), scores)
+        return PepxmlHit(rank, info["peptide"], proteins, masses, number(info.get("massdiff")), scores, element.attrib)
 
     return lambda query: [hit_of(hit) for hit in query.iter("{*}search_hit")]

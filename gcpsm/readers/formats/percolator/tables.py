@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import pyarrow.compute as pc
 
+from gcpsm.psms.features import is_fair
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import from_headers
 from gcpsm.psms.source import Score
 from gcpsm.readers.assembly import Fields
+from gcpsm.readers.feature_columns import ANY
 from gcpsm.readers.formats.percolator.spectra import identify
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
@@ -26,11 +28,14 @@ MASSES = PrecursorColumns(
 def _pin_fields(sheet: Sheet) -> Fields:
     """Percolator goes by the places of the id and the label, not by their names."""
     is_decoy = sheet.decoy_flags(sheet.find("Label") or sheet.names[1])
-    described = ("scannr", "expmass", "calcmass", "retentiontime", "filename")
-    between = sheet.names[2 : sheet.names.index(sheet.need("Peptide"))]
-    sheet.source.features = [name for name in between if name.lower() not in described]
-    sheet.source.time_column = sheet.find("retentiontime", "ScanNr") or ""
-    return _fields(sheet, sheet.text(sheet.find(*_IDS) or sheet.names[0]), is_decoy)
+    fields = _fields(sheet, sheet.text(sheet.find(*_IDS) or sheet.names[0]), is_decoy)
+    label_place = sheet.names.index(sheet.find("Label") or sheet.names[1])
+    peptide_place = sheet.names.index(sheet.need("Peptide"))
+    # mokapot goes by names, so its PINs may have the peptide among the first columns.
+    before_peptide = sheet.names[label_place + 1 : peptide_place]
+    has_features = any(map(is_fair, before_peptide))
+    fields.feature_span = before_peptide if has_features else sheet.names[label_place + 1 :]
+    return fields
 
 
 def _output_fields(sheet: Sheet) -> Fields:
@@ -100,6 +105,7 @@ _PIN = TableFormat(
     spill=_SPILL,
     precursors=(MASSES,),
     extra_header="defaultdirection",  # The features' directions.
+    features=(ANY,),
 )
 _OUTPUT = TableFormat(
     "Percolator output",
