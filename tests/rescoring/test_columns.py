@@ -206,3 +206,38 @@ def test_a_stored_learned_score_counts_as_trained():
     assert "void" in refusal("first.all.tsv", "--rescore", "--feature", "learned_score", status=2)
     summary("first.all.tsv")
     assert "learned_score" not in Path("out.psms.tsv").read_text().partition("\n")[0]
+
+
+@pytest.mark.parametrize(
+    ("path", "wanted", "unwanted", "time"),
+    [
+        ("corpus/comet-txt/comet-ecoli.txt", "delta_cn", "protein_count", "scan"),
+        ("corpus/crux-txt/tide-results1.txt", "b/y ions fraction", "decoy index", "retention time"),
+        ("corpus/sage/sage-tmt.results.sage.tsv", "poisson", "delta_rt_model", "rt"),
+        ("corpus/msfragger-tsv/msfragger-open-bsa.tsv.gz", "nextscore", "scannum", "retention_time"),
+        ("corpus/fragpipe-psm/fragpipe-v21.psm.tsv", "Nextscore", "Protein Start", "Retention"),
+        ("corpus/maxquant/maxquant-ms2rescore.msms.txt.gz", "Delta score", "PEP", "Retention time"),
+        ("corpus/msgf-tsv/msgf-qcshew.tsv.gz", "DeNovoScore", "PepQValue", "ScanNum"),
+        ("corpus/pfind/pfind-open-unfiltered-EXCERPT.spectra", "Specificity", "Final_Score", "Scan_No"),
+        ("corpus/mzid/openms-dbfilter.mzid", "isotope_error", "pass_threshold", "retention_time"),
+        ("corpus/mztab/scaffold-mascot-MSV000085729.mzTab.gz", "search_engine_score[2]", "search_engine_score[4]",
+         "scan_number"),
+        ("real/formats/openms.idXML.gz", "NuXL:score", "MS:1001492", "retention_time_sec"),
+        ("real/formats/xtandem-chlamy.xml.gz", "y_ions", "group_id", "rt"),
+        ("real/formats/metamorpheus-allpsms.psmtsv.gz", "Delta Score", "Cumulative Decoy", "Scan Retention Time"),
+        ("real/formats/pd-tmt-psms.csv.gz", "DeltaScore", "Percolator.PEP", "RT..min."),
+        ("real/formats/msamanda-bsa.csv.gz", "Nr of matched peaks", "Scan Number", "RT"),
+        ("real/formats/omssa-chlamy.csv.gz", "P-value", "Start", "scan_number"),
+    ],
+)  # fmt: skip
+def test_each_engine_s_features(shared, path, wanted, unwanted, time):
+    source = read_competed(Input(shared / path, label="a"), Settings(rescore=True)).sources[0]
+    assert wanted in source.features
+    assert unwanted not in source.features
+    assert source.time_column == time
+
+
+def test_ms2rescore_s_columns_are_features():
+    rows = pd.DataFrame({"peptidoform": "PEPTIDEK/2", "spectrum_id": [1, 2], "is_decoy": [False, True], "score": 1})
+    more = {"rescoring:spec_pearson": 0.5, "rescoring:rt_diff_best": 1, "rescoring:search_engine_score": 1, "pep": 1}
+    assert inspected(save(rows.assign(**more)))["features"] == ["rescoring:spec_pearson"]
