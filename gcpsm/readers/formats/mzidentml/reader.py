@@ -91,7 +91,7 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Pie
         _SECTIONS,
         context,
         lambda protocol, records: (protocol, through_pyteomics.mzid_tables(records)),
-        scan=lambda protocol, piece: (protocol, scan(piece, of_results=protocol is not None)),
+        scan=lambda protocol, piece: (protocol, scan(piece, protocol is not None, with_times=reading.settings.rescore)),
     )
     sequences = [NO_RECORDS[:3]]
     meanings: set[str] = set()

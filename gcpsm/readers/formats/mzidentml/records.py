@@ -76,7 +76,7 @@ def is_numeric(value: str | None) -> bool:
     return value == "NaN" or not math.isnan(number(value))
 
 
-def scan(piece: bytes, of_results: bool) -> Records:
+def scan(piece: bytes, of_results: bool, with_times: bool = False) -> Records:
     """The records of one piece. Anything amiss raises `Unsure`, and the reference way then names the place."""
     if not of_results:
         # Nodes take no text. A protein's sequence is of no use, and a peptide's becomes an attribute.
@@ -91,7 +91,7 @@ def scan(piece: bytes, of_results: bool) -> Records:
         _proteins(nodes, proteins) if len(proteins) else NO_RECORDS.proteins,
         _peptides(nodes, peptides) if len(peptides) else NO_RECORDS.peptides,
         _evidence(nodes, evidence) if len(evidence) else NO_RECORDS.evidence,
-        *(_items(nodes, results) if len(results) else NO_RECORDS[3:]),
+        *(_items(nodes, results, with_times) if len(results) else NO_RECORDS[3:]),
     )
 
 
@@ -137,12 +137,13 @@ def _evidence(nodes: Nodes, evidence: IntArray) -> pa.Table:
     return pa.table(columns, schema=EVIDENCE)
 
 
-def _items(nodes: Nodes, results: IntArray) -> tuple[pa.Table, IntArray, dict[str, str]]:
+def _items(nodes: Nodes, results: IntArray, with_times: bool) -> tuple[pa.Table, IntArray, dict[str, str]]:
+    names = [name for name in ITEMS.names if with_times or name not in TIME_TERMS]
     items, owners = nodes.children(results, "SpectrumIdentificationItem")
     terms, term_owners = nodes.children(results, "cvParam")
     accessions, values = as_text(nodes.attribute(terms, "accession")), nodes.attribute(terms, "value")
     of_results = [nodes.attribute(results, *DATA_REFERENCE), nodes.attribute(results, "spectrumID", required=True)]
-    for wanted in (to_numpy(pc.equal(accessions, accession)) for accession in RESULT_TERMS.values()):
+    for wanted in (to_numpy(pc.equal(accessions, RESULT_TERMS[name])) for name in names if name in RESULT_TERMS):
         of_results.append(first_of_each(values.filter(wanted), term_owners[wanted], len(results)))
     references, referrers = nodes.children(items, "PeptideEvidenceRef")
     columns = [
@@ -153,7 +154,7 @@ def _items(nodes: Nodes, results: IntArray) -> tuple[pa.Table, IntArray, dict[st
         *(_numbers(nodes.attribute(items, f"{name}MassToCharge")) for name in ("experimental", "calculated")),
     ]
     scores, first = _scores(nodes, items)
-    table = pa.table(dict(zip(ITEMS.names, columns, strict=True)) | scores)
+    table = pa.table(dict(zip(names, columns, strict=True)) | scores)
     return table, np.bincount(owners, minlength=len(results)), first
 
 
