@@ -9,6 +9,7 @@ from gcpsm import pipeline
 from gcpsm.grouping.groups import categories
 from gcpsm.loading.dataset import Dataset
 from gcpsm.loading.inputs import Input
+from gcpsm.psms.features import DERIVED
 from gcpsm.rescoring import features
 from gcpsm.settings import Settings
 from gcpsm.support.progress import Progress
@@ -49,5 +50,5 @@ def _features(dataset: Dataset, group_count: int) -> tuple[list[str], list[str]]
     derived = {name.partition(": ")[0] for name, values in found.items() if np.nan_to_num(values).any()}
     if group_count > 1 and not features.is_left_out(features.GROUP, dataset.settings):
         derived.add(features.GROUP)
-    own = [name for name in found if name.partition(": ")[0] not in features.DERIVED]
-    return own, [name for name in features.DERIVED if name in derived]
+    own = [name for name in found if name.partition(": ")[0] not in DERIVED]
+    return own, [name for name in DERIVED if name in derived]

@@ -4,8 +4,11 @@ import re
 
 from gcpsm.psms import scores
 
-DERIVED = ("charge", "length", "mass_error", "retention_error", "group")
-"""The features that gcpsm works out itself, which no format needs to give."""
+DERIVED = ("charge", "length", "modification_count", "mass_error", "retention_error", "group")
+"""The features that gcpsm works out itself, which no format needs to give.
+
+These are their names in --no-feature. One may give several features, as in "mass_error: log".
+"""
 TIMES = ("retention_time_sec", "retention time", "rt", "ret_time", "retention", "rt [min]", "RT in min", "rtinseconds")
 """Plain names of a retention time. Letter case and punctuation do not count."""
 

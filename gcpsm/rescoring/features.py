@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gcpsm.loading.dataset import Dataset
 from gcpsm.loading.traits import Categories, Columns, Extractor, Hashes, Numbers
+from gcpsm.psms.features import DERIVED
 from gcpsm.psms.identity import sequence_keys
 from gcpsm.psms.schema import numbers_in
 from gcpsm.psms.source import Source
@@ -24,10 +25,7 @@ from gcpsm.support.columns import as_text, distinct, to_numpy
 Features = dict[str, NDArray[Any]]
 _Trait = TypeVar("_Trait")
 
-CHARGE, LENGTH, MASS_ERROR, RETENTION_ERROR, GROUP = "charge", "length", "mass_error", "retention_error", "group"
-MODIFICATION_COUNT = "modification_count"
-DERIVED = (CHARGE, LENGTH, MODIFICATION_COUNT, MASS_ERROR, RETENTION_ERROR, GROUP)
-"""What --no-feature calls them. Some give several features, whose names start with theirs."""
+CHARGE, LENGTH, MODIFICATION_COUNT, MASS_ERROR, RETENTION_ERROR, GROUP = DERIVED
 _ISOTOPE = "mass_error: isotope"
 _ISOTOPE_SPACING = 1.003355
 _LOG_LENGTH_SCALE = 5
