@@ -5,6 +5,8 @@ from dataclasses import replace
 from gcpsm.decision.methods import method_named
 from gcpsm.decision.methods.entry import ANY_DEPENDENCE, INDEPENDENCE, Promise
 from gcpsm.grouping.groups import RARE, Groups
+from gcpsm.psms.schema import LEARNED_SCORE
+from gcpsm.psms.scores import describe
 from gcpsm.settings import EVERY_GROUP, Settings
 
 _ONE_MODEL = "With rescoring, the labels of wrong matches must be independent across groups too."
@@ -13,6 +15,9 @@ _ONE_MODEL = "With rescoring, the labels of wrong matches must be independent ac
 def promise_of(name: str, settings: Settings, rescored: bool = False) -> Promise:
     """One model serves all groups, so rescoring does not allow the dependence between them that some methods do."""
     promise = method_named(name).promise(settings)
+    if describe(settings.score or settings.column.get("score", "")).kind == LEARNED_SCORE:
+        reason = f"a stored {LEARNED_SCORE} is valid only in the run that learned it. Use --rescore instead"
+        return replace(promise, whole_list=False, each_group=False, void_because=reason)
     if rescored and promise.assumes == ANY_DEPENDENCE:
         return replace(promise, assumes=INDEPENDENCE, condition=_ONE_MODEL)
     return promise

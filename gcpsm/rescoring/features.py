@@ -30,9 +30,8 @@ _ISOTOPE = "mass_error: isotope"
 _ISOTOPE_SPACING = 1.003355
 _LOG_LENGTH_SCALE = 5
 """So that the ridge holds it back no more than a residue's count."""
-_COLUMNS, _BASICS, _COMPOSITION, _TIMES, _RUNS, _SEQUENCES = (
-    f"\0{name}" for name in ("features", "basics", "composition", "times", "runs", "sequences")
-)
+TRAITS = tuple(f"\0{name}" for name in ("features", "basics", "composition", "times", "runs", "sequences"))
+_COLUMNS, _BASICS, _COMPOSITION, _TIMES, _RUNS, _SEQUENCES = TRAITS
 
 
 def extractors(settings: Settings) -> dict[str, Extractor]:

@@ -23,6 +23,7 @@ SAMPLE_ROWS = 100_000
 _BEST_SHARE = 0.8
 """Of the matches that are estimated to be right."""
 _MOST_GROUPS = 30
+_RANKS = 200
 _SCORE = "engine score"
 
 Path = Callable[[FloatArray], FloatArray]
@@ -50,7 +51,7 @@ def _learn(dataset: Dataset, groups: Groups, ratios: FloatArray, path: Path, pro
     sample = _sample(dataset)
     features = features_of(dataset, is_best)
     # From here to the stages, nothing that the learner is built from has a label in it.
-    design = Design(_with_score_and_groups(features, dataset, groups), sample, is_best[sample])
+    design = Design(_with_score_and_groups(features, dataset, groups, sample), sample, is_best[sample])
     names = design.names
     if _SCORE not in names:
         return _unchanged(f"every hit has the same {dataset.score.name}")
@@ -89,10 +90,13 @@ def _sample(dataset: Dataset) -> IntArray:
     return rows[np.argsort(keys[rows])]
 
 
-def _with_score_and_groups(features: Features, dataset: Dataset, groups: Groups) -> Features:
+def _with_score_and_groups(features: Features, dataset: Dataset, groups: Groups, sample: IntArray) -> Features:
     to_linear, _ = linear_scale(dataset)
     with np.errstate(over="ignore"):
         found = {_SCORE: to_linear(dataset.scores).astype(np.float32)}
+    # A score with a long tail is far from linear in the log-odds, and its rank lets the model bend it.
+    percentiles = np.quantile(dataset.scores[sample], np.linspace(0, 1, _RANKS + 1), method="lower")
+    found[f"{_SCORE}: rank"] = np.searchsorted(percentiles, dataset.scores).astype(np.uint8)
     # The score's own column would only repeat it.
     found |= {name: values for name, values in features.items() if name not in (dataset.score.name, _SCORE)}
     if not is_left_out(GROUP, dataset.settings):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gcpsm.loading.dataset import Dataset
+from gcpsm.rescoring.features import TRAITS
 from gcpsm.support.arrays import FloatArray
 
 
@@ -28,4 +29,6 @@ def ranked_by(dataset: Dataset, rescoring: Rescoring | None) -> Dataset:
     """The dataset with its learned scores, if it has any."""
     if rescoring is None or rescoring.scores is None:
         return dataset
-    return replace(dataset, scores=rescoring.scores, engine_scores=dataset.scores)
+    # The features have done their work, and writing a large run needs their memory.
+    traits = {name: trait for name, trait in dataset.traits.items() if name not in TRAITS}
+    return replace(dataset, scores=rescoring.scores, engine_scores=dataset.scores, traits=traits)

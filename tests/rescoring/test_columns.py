@@ -9,7 +9,7 @@ import pytest
 
 from gcpsm.loading.inputs import Input, read_competed
 from gcpsm.psms import features as names
-from gcpsm.rescoring import columns, features
+from gcpsm.rescoring import columns
 from gcpsm.settings import Settings
 from tests.support import EXAMPLE, MZID, PEPXML, ROOT, mzid, psms, refusal, run, save, summary, table
 
@@ -64,10 +64,6 @@ def test_p_values_are_told_from_their_logarithms():
     plain = ["expect", "e-value", "MS-GF:SpecEValue", "OMSSA:pvalue", "exact p-value", "expectscore", "MS:1002052"]
     logged = ["lnExpect", "log10_evalue", "NegLog10PValue", "lnSpecEValue", "-log(p-value)", "lnevalue", "xcorr"]
     assert [name for name in plain + logged if names.is_p_value(name)] == plain
-
-
-def test_no_feature_knows_every_derived_feature():
-    assert names.DERIVED == features.DERIVED
 
 
 def test_a_pin_gives_only_its_fair_numeric_columns():

@@ -214,3 +214,9 @@ def test_budget_beside_the_better_of_mokapot_and_ristretto(shared, name, to_beat
     found = summary(shared / name, "--rescore", "--method", "budget")
     assert found["accepted"] > to_beat
     assert not any("--no-feature" in text for text in found["warnings"])
+
+
+def test_filtering_a_stored_learned_score_again_claims_no_guarantee():
+    summary(save(search()), *RESCORE, "--method", "budget", "--all", prefix="first")
+    assert summary("first.all.tsv", "--score", "learned_score")["guarantee"].startswith("No guarantee: a stored")
+    assert summary("first.all.tsv")["guarantee"].startswith("FDR ≤ 1%")
