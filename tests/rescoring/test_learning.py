@@ -143,7 +143,7 @@ def test_the_engines_score_stays_with_a_note(make, flags, reason):
     [
         lambda frame, noise: noise + 1.5 * frame.is_decoy,
         lambda frame, noise: noise * np.where(frame.is_decoy, 4, 1),
-        lambda frame, noise: np.where(frame.is_decoy, np.nan, noise),
+        lambda frame, noise: np.where(frame.is_decoy & (frame.index % 3 > 0), np.nan, noise),
         lambda frame, _: frame.is_decoy.astype(int),
     ],
 )
