@@ -13,12 +13,13 @@ from gcpsm.errors import InputError, UsageError, some_of
 from gcpsm.grouping.mass_shifts import group_shifts
 from gcpsm.grouping.open_search import point_to_mass_shift
 from gcpsm.loading.traits import Categories, Extractor, Numbers, Trait
-from gcpsm.modifications.naming import mass_of
+from gcpsm.modifications.lists import by_kinds, variable_only
+from gcpsm.modifications.masses import added_masses
 from gcpsm.modifications.notation import UNMODIFIED, Modification, variable_part
 from gcpsm.psms.schema import LINE, find_column
 from gcpsm.psms.scores import describe
 from gcpsm.psms.source import Source
-from gcpsm.support.columns import Column, as_text, constant, distinct, distinct_rows, map_distinct, to_numpy
+from gcpsm.support.columns import Column, as_text, constant, distinct, map_distinct, to_numpy
 
 SEGMENTS = "score-segments"
 MISSING = "(none)"
@@ -44,17 +45,15 @@ def extract(spec: str, table: pa.Table, source: Source) -> Trait:
     """What the grouping `spec` needs of one input."""
     if spec == "mass-shift":
         left = _numbers(_column(table, "mass_shift", source, spec), "mass_shift", source)
-        codes, listed = distinct_rows(table["modifications"], table["fixed_modifications"])
         # What the search has already explained by variable modifications is part of the shift from the bare peptide.
-        explained = [sum(mass_of(item.name) or np.nan for item in variable_part(*texts)) for texts in listed]
-        return Numbers(left.values + np.array(explained)[codes])
+        return Numbers(left.values + added_masses(variable_only(table["modifications"], table["fixed_modifications"])))
     if spec.startswith("bins:"):
         name = _bins(spec)[0]
         return _numbers(_column(table, name, source, spec), name, source)
     if spec in _BY_MODIFICATION:
         column = map_distinct(
             lambda text, fixed: _BY_MODIFICATION[spec](variable_part(text, fixed)) or UNMODIFIED,
-            table["modifications"],
+            by_kinds(table["modifications"]),
             table["fixed_modifications"],
         )
     elif spec in ("none", SEGMENTS):

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow.compute as pc
 
-from gcpsm.modifications.notation import from_text, split_kind
+from gcpsm.modifications.lists import Lists
+from gcpsm.modifications.notation import split_kind
 from gcpsm.modifications.syntax import parse_named
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 from gcpsm.support.columns import Column, as_text, distinct, map_distinct, pieces, string_buffers
@@ -73,7 +74,7 @@ def matching(names: Iterable[str], kinds: set[str]) -> set[str]:
 
 
 def kinds_in(modifications: Column) -> set[str]:
-    return {item.kind for text in distinct(modifications)[1] for item in from_text(text)}
+    return {item.kind for item in Lists.of(modifications).items}
 
 
 def join(kinds: Iterable[str]) -> str:
@@ -81,12 +82,10 @@ def join(kinds: Iterable[str]) -> str:
 
 
 def _kind_counts(modifications: Column) -> Counter[str]:
-    codes, texts = distinct(modifications)
     counts: Counter[str] = Counter()
-    for text, rows in zip(texts, np.bincount(codes, minlength=len(texts)).tolist(), strict=True):
-        for item in from_text(text) if rows else ():
-            counts[item.kind] += rows
-    return counts
+    for item, uses in Lists.of(modifications).uses():
+        counts[item.kind] += uses
+    return +counts
 
 
 def _count_sites(peptides: Column, site: str) -> int:

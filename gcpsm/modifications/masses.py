@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gcpsm.modifications.lists import Lists
 from gcpsm.modifications.naming import RESIDUE_MASS, WATER, mass_of
-from gcpsm.modifications.notation import from_text
 from gcpsm.support.arrays import FloatArray
-from gcpsm.support.columns import Column, as_text, distinct, pieces, string_buffers
+from gcpsm.support.columns import Column, as_text, pieces, string_buffers
 
 AGREEMENT = 0.05
 """How far a file's calculated mass may lie from ours, in Da. Searches often give modifications two decimals."""
@@ -15,10 +15,16 @@ _ROWS_AT_ONCE = 2**16
 
 def neutral_masses(peptides: Column, modifications: Column) -> FloatArray:
     """NaN where a residue or a modification has no known mass."""
-    codes, texts = distinct(modifications)
-    added = np.array([sum(mass_of(item.name) or np.nan for item in from_text(text)) for text in texts], float)
+    return bare_masses(peptides) + added_masses(modifications)
+
+
+def bare_masses(peptides: Column) -> FloatArray:
     residues = residue_sums(peptides, RESIDUE_MASS, others=np.nan)
-    return np.where(residues > 0, residues + WATER + added[codes], np.nan)
+    return np.where(residues > 0, residues + WATER, np.nan)
+
+
+def added_masses(modifications: Column) -> FloatArray:
+    return Lists.of(modifications).sums(lambda item: mass_of(item.name) or np.nan)
 
 
 def residue_sums(peptides: Column, values: dict[str, float], others: float = 0.0) -> FloatArray:
@@ -35,5 +41,5 @@ def residue_sums(peptides: Column, values: dict[str, float], others: float = 0.0
 
 def _sums(peptides: Column, by_byte: NDArray[np.float64]) -> FloatArray:
     offsets, data = string_buffers(peptides)
-    values = np.append(by_byte[data[offsets[0] : offsets[-1]]], 0.0)
+    values = np.append(by_byte.take(data[offsets[0] : offsets[-1]]), 0.0)
     return np.where(np.diff(offsets) > 0, np.add.reduceat(values, offsets[:-1] - offsets[0]), 0.0)

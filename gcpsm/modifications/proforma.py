@@ -7,11 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.modifications.notation import Modification, from_text
+from gcpsm.modifications.lists import Lists
+from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM, unimod_by_name
-from gcpsm.support.columns import Column, as_text, distinct, string_buffers, whole
+from gcpsm.support.arrays import IntArray
+from gcpsm.support.columns import Column, as_text, string_buffers, whole
 
-_ISOTOPES, _END = -2, 2**30
+_ISOTOPES, _UNPLACED, _END = -2, -1, 2**30
 _ISOTOPE = re.compile(r"<\d*[A-Z][a-z]?>")
 
 
@@ -19,48 +21,48 @@ def peptidoforms(peptides: Column, modifications: Column) -> Column:
     sequences = whole(as_text(peptides))
     offsets, data = string_buffers(sequences)
     lengths = np.diff(offsets)
-    codes, texts = distinct(modifications)
-    used = np.bincount(codes, minlength=len(texts)).tolist()
-    insertions = [_insertions(text) if rows else [] for text, rows in zip(texts, used, strict=True)]
-    per_text = np.array([len(items) for items in insertions], np.int64)
-    counts = np.where(lengths > 0, per_text[codes], 0)
-    if not counts.any():
+    lists = Lists.of(modifications)
+    rows, entries = lists.entries_of(np.arange(len(sequences)))
+    rows, entries = rows[lengths[rows] > 0], entries[lengths[rows] > 0]
+    if not len(rows):
         return sequences
-    places, tags = zip(*(item for items in insertions for item in items), strict=True)
-    before = np.append(0, np.cumsum(counts))
-    rows = np.repeat(np.arange(len(codes)), counts)
-    which = (np.cumsum(per_text) - per_text)[codes[rows]] + np.arange(len(rows)) - before[rows]
+    places, inserted = _insertions(lists.items, rows, entries)
+    before = np.append(0, np.cumsum(np.bincount(rows, minlength=len(sequences))))
     # Cut the sequences' shared buffer at each insertion, and interleave the cuts with the tags.
-    cuts = np.concatenate(
-        [offsets[:1], offsets[rows] + np.minimum(np.array(places)[which], lengths[rows]), offsets[-1:]]
-    )
+    cuts = np.concatenate([offsets[:1], offsets[rows] + np.clip(places, 0, lengths[rows]), offsets[-1:]])
     segments = pa.StringArray.from_buffers(len(cuts) - 1, pa.py_buffer(cuts.astype(np.int32)), pa.py_buffer(data))
-    inserted = pa.array(tags, pa.string()).take(which)
     order = np.empty(2 * len(rows) + 1, np.int64)
     order[0::2], order[1::2] = np.arange(len(rows) + 1), np.arange(len(rows)) + len(segments)
     woven = pa.concat_arrays([segments, inserted]).take(order)
     bounds = (offsets - offsets[0] + string_buffers(inserted)[0][before]).astype(np.int32)
-    result = pa.StringArray.from_buffers(len(codes), pa.py_buffer(bounds), woven.buffers()[2])
+    result = pa.StringArray.from_buffers(len(sequences), pa.py_buffer(bounds), woven.buffers()[2])
     if data[offsets[0] : offsets[-1]].max() < 128:
         return result
     # Positions count bytes here, so text that is not ASCII could have been cut inside a character.
     return pc.if_else(pc.string_is_ascii(sequences), result, sequences)
 
 
-@lru_cache(maxsize=2**18)
-def _insertions(text: str) -> list[tuple[int, str]]:
-    """(residues before it, text) for each piece to insert, in order."""
-    places: dict[int, str] = {}
-    for item in from_text(text):
-        places[_place(item)] = places.get(_place(item), "") + _tag(item.name)
-    dressing = {-1: "{}?", 0: "{}-", _END: "-{}"}
-    return [(max(place, 0), dressing.get(place, "{}").format(tags)) for place, tags in sorted(places.items())]
+def _insertions(items: list[Modification], rows: IntArray, entries: IntArray) -> tuple[IntArray, Column]:
+    """For each row's entries, in the order of their places: that place, and the text to insert."""
+    places = np.array([_place(item) for item in items])[entries]
+    order = np.argsort(rows * 2**32 + places, kind="stable")
+    places, entries = places[order], entries[order]
+    is_new_place = (np.diff(places) != 0) | (np.diff(rows) != 0)
+    is_first, is_last = np.append(True, is_new_place), np.append(is_new_place, True)
+    # The tags of one place share the sign that sets them off from the sequence.
+    signs = np.select(
+        [is_last & (places == _UNPLACED), is_last & (places == 0), is_first & (places == _END)], [1, 2, 3]
+    )
+    tags = [form.format(_tag(item.name)) for item in items for form in ("{}", "{}?", "{}-", "-{}")]
+    return places, pa.array(tags, pa.string()).take(4 * entries + signs)
 
 
 def _place(item: Modification) -> int:
     if _ISOTOPE.fullmatch(item.kind):
         return _ISOTOPES
-    return {N_TERM: 0, C_TERM: _END}.get(item.site, -1 if item.position is None else min(item.position, _END - 1))
+    return {N_TERM: 0, C_TERM: _END}.get(
+        item.site, _UNPLACED if item.position is None else min(item.position, _END - 1)
+    )
 
 
 @lru_cache(maxsize=2**14)

@@ -3,17 +3,26 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.modifications.masses import AGREEMENT, neutral_masses, residue_sums
+from gcpsm.modifications.lists import Lists, joined
+from gcpsm.modifications.masses import AGREEMENT, added_masses, bare_masses, residue_sums
 from gcpsm.modifications.naming import PROTON, RESIDUE_MASS, is_common, mass_of, name_on_site, restacked
 from gcpsm.modifications.notation import Modification, from_text, to_text
 from gcpsm.modifications.vocabularies import N_TERM
-from gcpsm.support.arrays import BoolArray, FloatArray
-from gcpsm.support.columns import Column, as_text, distinct, from_codes, map_distinct
+from gcpsm.support.arrays import FloatArray, IntArray
+from gcpsm.support.columns import (
+    Column,
+    as_text,
+    map_distinct,
+    numbered,
+    pieces,
+    replaced,
+    string_buffers,
+)
 
 Rules = dict[str, str]
 """The name of the fixed modification on each site."""
@@ -38,7 +47,8 @@ class Completed:
 
 def by_calculated_mass(peptides: Column, modifications: Column, calculated: FloatArray) -> Completed:
     """Add what explains the masses, which may be neutral or MH+, to the rows whose own mass agrees."""
-    missing = calculated - neutral_masses(peptides, modifications)
+    bare = bare_masses(peptides)
+    missing = calculated - (bare + added_masses(modifications))
     known = np.flatnonzero(np.isfinite(missing))
     if not len(known):
         return Completed(modifications, set())
@@ -52,9 +62,9 @@ def by_calculated_mass(peptides: Column, modifications: Column, calculated: Floa
     for stacked in (True, False):
         if unsettled.any():
             candidate = _with_rules(peptides, modifications, rules, stacked)
-            agrees = np.abs(calculated - charge_carrier - neutral_masses(peptides, candidate)) <= AGREEMENT
-            if (agrees & unsettled).any():
-                result, kinds = _either(agrees & unsettled, candidate, result), _kinds(rules)
+            agrees = np.abs(calculated - charge_carrier - (bare + added_masses(candidate))) <= AGREEMENT
+            if len(rows := np.flatnonzero(agrees & unsettled)):
+                result, kinds = replaced(result, rows, candidate.take(rows)), _kinds(rules)
             unsettled &= ~agrees
     return Completed(result, kinds, int(np.count_nonzero(unsettled)))
 
@@ -62,13 +72,14 @@ def by_calculated_mass(peptides: Column, modifications: Column, calculated: Floa
 def by_assumption(peptides: Column, modifications: Column, observed: FloatArray | None) -> Completed:
     """Carbamidomethyl on every bare cysteine, unless the observed precursors fit better without it."""
     candidate = _with_rules(peptides, modifications, ALKYLATED, stacked=False)
-    changed = pc.any(pc.not_equal(as_text(candidate), as_text(modifications))).as_py()
+    changed = _item_count(candidate) > _item_count(modifications)
     if changed and observed is not None:
+        bare = bare_masses(peptides)
         with_it, without = (
-            np.count_nonzero(np.abs(observed - neutral_masses(peptides, listed)) < _ISOTOPE_ERRORS)
+            np.count_nonzero(np.abs(observed - (bare + added_masses(listed))) < _ISOTOPE_ERRORS)
             for listed in (candidate, modifications)
         )
-        changed = with_it >= without
+        changed = bool(with_it >= without)
     return Completed(candidate, _kinds(ALKYLATED)) if changed else Completed(modifications, set())
 
 
@@ -80,6 +91,10 @@ def without_false_alkylation(peptides: Column, calculated: FloatArray, observed:
         np.count_nonzero(np.abs(observed - masses)[has_cysteine] < _ISOTOPE_ERRORS) for masses in (calculated, less)
     )
     return less if corrected > as_given else None
+
+
+def _item_count(modifications: Column) -> int:
+    return sum(uses for _, uses in Lists.of(modifications).uses())
 
 
 def _kinds(rules: Rules) -> set[str]:
@@ -134,18 +149,54 @@ def _residue_rules(counts: dict[str, FloatArray], missing: FloatArray) -> Rules:
 
 
 def _with_rules(peptides: Column, modifications: Column, rules: Rules, stacked: bool) -> Column:
-    # Only the sites' places matter, and far fewer patterns of them are distinct than peptides.
+    sites, lists = _sites(peptides, rules), Lists.of(modifications)
+    new_rows, rows = numbered(sites.rows)
+    old_rows, old_entries = lists.entries_of(rows)
+    width = int(sites.positions.max(initial=0)) + 1
+    new_entries, pairs = numbered(sites.rules * width + sites.positions)
+    named = list(rules.items())
+    added = [Modification(pair % width, *named[pair // width][::-1]) for pair in pairs.tolist()]
+
+    places = np.array([0 if item.position is None else item.position + 1 for item in (*lists.items, *added)], int)
+    owners, entries = np.append(old_rows, new_rows), np.append(old_entries, new_entries + len(lists.items))
+    keys = owners.astype(np.int64) * (places.max(initial=0) + 1) + places[entries]
+    order = np.argsort(keys, kind="stable")
+    owners, entries, keys = owners[order], entries[order], keys[order]
+    is_taken = (np.diff(keys, prepend=-1) == 0) & (entries >= len(lists.items))
+    texts = [*lists.item_texts, *(to_text([item]) for item in added)]
+    result = replaced(modifications, rows, joined(owners[~is_taken], entries[~is_taken], texts, len(rows)))
+    if not (stacked and is_taken.any()):
+        return result
+    # Two masses on one site may add up to a third modification. Far fewer patterns of sites are distinct than peptides.
+    rows = rows[np.unique(owners[is_taken])]
     residues = "".join(site for site in rules if site != N_TERM) or "."
-    patterns = pc.ascii_rtrim(pc.replace_substring_regex(as_text(peptides), f"[^{residues}]", "."), ".")
-    return map_distinct(partial(_completed_text, rules, stacked), patterns, modifications)
+    patterns = pc.ascii_rtrim(pc.replace_substring_regex(as_text(peptides).take(rows), f"[^{residues}]", "."), ".")
+    return replaced(result, rows, map_distinct(partial(_stacked_text, rules), patterns, modifications.take(rows)))
 
 
-def _completed_text(rules: Rules, stacked: bool, pattern: str, text: str) -> str:
-    printed = from_text(text)
-    taken = set() if stacked else {item.position for item in printed}
-    sites = [(at, site) for at, site in enumerate([N_TERM, *pattern]) if site in rules and at not in taken]
-    return to_text(restacked([*printed, *(Modification(at, rules[site], site) for at, site in sites)]))
+class _Sites(NamedTuple):
+    rows: IntArray
+    positions: IntArray
+    rules: IntArray
+    """The place of each one's rule among the rules."""
 
 
-def _either(mask: BoolArray, chosen: Column, other: Column) -> Column:
-    return from_codes(*distinct(pc.if_else(pa.array(mask), as_text(chosen), as_text(other))))
+def _sites(peptides: Column, rules: Rules) -> _Sites:
+    found, done = [(np.zeros(0, np.int64),) * 3], 0
+    for chunk in pieces(as_text(peptides)):
+        offsets, data = string_buffers(chunk)
+        for number, site in enumerate(rules):
+            if site == N_TERM:
+                rows, positions = np.arange(len(chunk)), np.zeros(len(chunk), np.int64)
+            else:
+                places = np.flatnonzero(data[offsets[0] : offsets[-1]] == ord(site)) + offsets[0]
+                rows = np.searchsorted(offsets, places, "right") - 1
+                positions = places - offsets[rows] + 1
+            found.append((rows + done, positions, np.full(len(rows), number)))
+        done += len(chunk)
+    return _Sites(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _stacked_text(rules: Rules, pattern: str, text: str) -> str:
+    added = (Modification(at, rules[site], site) for at, site in enumerate([N_TERM, *pattern]) if site in rules)
+    return to_text(restacked([*from_text(text), *added]))

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.modifications.notation import to_text, variable_part
+from gcpsm.modifications.lists import variable_only
 from gcpsm.support.arrays import BoolArray, HashArray
 from gcpsm.support.columns import Column, as_text, distinct, from_codes, map_distinct
 from gcpsm.support.hashing import hash_text, mix
@@ -43,9 +43,7 @@ def sequence_keys(table: pa.Table, workers: int = 1) -> HashArray:
 
 def peptide_keys(table: pa.Table, workers: int = 1) -> HashArray:
     """One number for each sequence with its variable modifications and their sites."""
-    variable = map_distinct(
-        lambda text, fixed: to_text(variable_part(text, fixed)), table["modifications"], table["fixed_modifications"]
-    )
+    variable = variable_only(table["modifications"], table["fixed_modifications"])
     return mix(hash_text(table["peptide"], workers), hash_text(variable))
 
 

@@ -1,5 +1,6 @@
 """Each peptide's counts of residues and modifications."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -7,9 +8,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from gcpsm.loading.traits import Columns
-from gcpsm.modifications.notation import from_text
+from gcpsm.modifications.lists import Lists
 from gcpsm.psms.source import Source
-from gcpsm.support.columns import Column, as_text, distinct, pieces, string_buffers
+from gcpsm.support.columns import Column, as_text, pieces, string_buffers
 
 RESIDUES = "ACDEFGHIKLMNPQRSTVWY"
 _MOST_MODIFICATIONS = 20
@@ -40,14 +41,13 @@ def _residue_counts(peptides: Column) -> dict[str, NDArray[Any]]:
 
 def _modification_counts(modifications: Column) -> dict[str, NDArray[Any]]:
     """By name, whatever the residue, since a wrong site does not change retention much."""
-    codes, texts = distinct(modifications)
-    places: dict[str, list[int]] = {}
-    for code, text in enumerate(texts):
-        for item in from_text(text):
-            places.setdefault(item.name, []).append(code)
-    rows_with_text = np.bincount(codes, minlength=len(texts))
-    commonest = sorted(places, key=lambda name: (-rows_with_text[places[name]].sum(), name))[:_MOST_MODIFICATIONS]
-    return {
-        f"[{name}]": np.minimum(np.bincount(places[name], minlength=len(texts)), 255).astype(np.uint8)[codes]
-        for name in commonest
-    }
+    lists = Lists.of(modifications)
+    uses: Counter[str] = Counter()
+    for item, count in lists.uses():
+        uses[item.name] += count
+
+    def counts_of(name: str) -> NDArray[Any]:
+        return np.asarray(np.minimum(lists.sums(lambda item: item.name == name), 255).astype(np.uint8))
+
+    commonest = sorted(+uses, key=lambda name: (-uses[name], name))[:_MOST_MODIFICATIONS]
+    return {f"[{name}]": counts_of(name) for name in commonest}

@@ -1,6 +1,6 @@
 """Small bridges between Arrow columns and numpy."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -36,11 +36,11 @@ def _require_room(text_bytes: int) -> None:
         raise pa.ArrowCapacityError(f"{text_bytes:,} bytes of text do not fit in one array")
 
 
-def _require_room_to_expand(encoded: Column) -> None:
-    if encoded.dictionary.type == pa.string():
-        lengths = pc.binary_length(encoded.dictionary)
-        if len(encoded) * (pc.max(lengths).as_py() or 0) > limits.COLUMN_BYTES:
-            _require_room(pc.sum(lengths.take(encoded.indices)).as_py() or 0)
+def _require_room_to_expand(array: Column) -> None:
+    if array.dictionary.type == pa.string():
+        lengths = pc.binary_length(array.dictionary)
+        if len(array) * (pc.max(lengths).as_py() or 0) > limits.COLUMN_BYTES:
+            _require_room(pc.sum(lengths.take(array.indices)).as_py() or 0)
 
 
 def pieces(column: Column) -> list[Column]:
@@ -85,6 +85,42 @@ def distinct(column: Column) -> tuple[IntArray, list[str]]:
     return codes[0] if len(codes) == 1 else np.concatenate(codes), list(numbers)
 
 
+def encoded(column: Column) -> tuple[IntArray, Column]:
+    """As `distinct`, with the texts left in Arrow. It is for columns that have many."""
+    if not pa.types.is_dictionary(column.type) or column.null_count:
+        column = as_text(column).dictionary_encode()
+    if isinstance(column, pa.ChunkedArray):
+        column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    codes, texts = to_numpy(column.indices), as_text(column.dictionary)
+    if len(texts) > len(codes):  # A slice keeps the dictionary of the whole.
+        codes, used = numbered(codes)
+        texts = texts.take(used)
+    return codes, texts
+
+
+def numbered(values: NDArray[Any]) -> tuple[IntArray, NDArray[Any]]:
+    """A code for each number, and the number that each code stands for, in order of first appearance."""
+    found = pa.array(values).dictionary_encode()
+    return to_numpy(found.indices), to_numpy(found.dictionary)
+
+
+def replaced(column: Column, rows: IntArray, values: Column) -> Column:
+    """A text column of few distinct values, with `values` in these rows."""
+    (codes, texts), (new_codes, new_texts) = encoded(column), encoded(values)
+    both_texts = pa.concat_arrays([texts, new_texts]).dictionary_encode()
+    renumbered = to_numpy(both_texts.indices)
+    codes = renumbered[codes]
+    codes[rows] = renumbered[len(texts) + new_codes]
+    codes, used = numbered(codes)
+    return pa.DictionaryArray.from_arrays(codes, both_texts.dictionary.take(used))
+
+
+def slices(column: Column, rows: int) -> Iterator[Column]:
+    """The column as plain arrays of at most this many rows."""
+    for start in range(0, len(column), rows):
+        yield whole(column[start : start + rows])
+
+
 def from_codes(codes: IntArray, values: Sequence[str]) -> Column:
     """The text column that `distinct` would take apart. `values` may repeat."""
     unique = {value: index for index, value in enumerate(dict.fromkeys(values))}
@@ -118,8 +154,8 @@ def cross(left: IntArray, right: IntArray, width: int) -> tuple[IntArray, list[t
     """A code for each pair of codes that occurs, and those pairs. `right` holds codes below `width`."""
     if width == 1:
         return left, [(code, 0) for code in range(int(left.max()) + 1 if len(left) else 0)]
-    encoded = pa.array(left.astype(np.int64) * width + right).dictionary_encode()
-    return to_numpy(encoded.indices), [divmod(pair, width) for pair in encoded.dictionary.to_pylist()]
+    codes, pairs = numbered(left.astype(np.int64) * width + right)
+    return codes, [divmod(pair, width) for pair in pairs.tolist()]
 
 
 def first_of_each(values: Column, owners: IntArray, count: int) -> Column:
@@ -130,7 +166,8 @@ def first_of_each(values: Column, owners: IntArray, count: int) -> Column:
 
 def lists_of_each(values: Column, owners: IntArray, count: int) -> Column:
     """All values of each of `count` owners, as lists. `owners` ascends."""
-    return pa.ListArray.from_arrays(np.searchsorted(owners, np.arange(count + 1)).astype(np.int32), values)
+    ends = np.cumsum(np.bincount(owners, minlength=count)[:count])
+    return pa.ListArray.from_arrays(np.append(0, ends).astype(np.int32), values)
 
 
 def string_buffers(array: Column) -> tuple[IntArray, NDArray[np.uint8]]:

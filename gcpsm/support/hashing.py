@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from gcpsm.support.arrays import HashArray
-from gcpsm.support.columns import Column, as_text, distinct, pieces, string_buffers
+from gcpsm.support.columns import Column, as_text, encoded, pieces, string_buffers
 from gcpsm.support.threads import ordered_map
 
 _ROWS_IN_CACHE = 2**15
@@ -26,8 +26,8 @@ def mix(values: HashArray, salt: HashArray | int) -> HashArray:
 
 def hash_text(column: Column, workers: int = 1) -> HashArray:
     if pa.types.is_dictionary(column.type):
-        codes, values = distinct(column)
-        return hash_text(pa.array(values, pa.string()))[codes]
+        codes, values = encoded(column)
+        return hash_text(values)[codes]
     slices = (
         chunk.slice(start, _ROWS_IN_CACHE)
         for chunk in pieces(as_text(column))

@@ -2,21 +2,36 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.errors import InputError, shorten, some_of
+from gcpsm.modifications.inline_columns import parse_column
 from gcpsm.modifications.notation import Modification, to_text
 from gcpsm.modifications.syntax import parse_inline
 from gcpsm.psms.source import Score, Source
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray, IntArray
-from gcpsm.support.columns import Column, as_text, distinct, distinct_rows, first_true, from_codes, pieces, to_numpy
+from gcpsm.support.columns import (
+    Column,
+    as_text,
+    distinct,
+    distinct_rows,
+    first_true,
+    from_codes,
+    pieces,
+    replaced,
+    slices,
+    to_numpy,
+    whole,
+)
 from gcpsm.support.threads import ordered_map
 
+_ROWS_IN_CACHE = 2**15
+_CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 _MISSING = ["", "NA", "N/A", "#N/A", "null", "NULL", "None", "-"]
 _WITH_COMMA = r"^[+-]?\d*,\d+([eE][+-]?\d+)?$"
 _TRUE, _FALSE = (
@@ -155,12 +170,22 @@ class Sheet:
     def peptides(self, column: Column) -> tuple[Column, Column]:
         """The bare sequences and the modifications of peptides that have their modifications inside."""
 
-        def parse(text: str) -> tuple[str, str]:
-            peptide, modifications = parse_inline(text)
-            return peptide, to_text(modifications)
+        parts = list(ordered_map(parse_column, slices(as_text(column), _ROWS_IN_CACHE), self.settings.workers))
+        peptides = pa.chunked_array([part.peptides for part in parts], pa.string())
+        modifications = pa.chunked_array([part.modifications for part in parts], _CODED_TEXT).combine_chunks()
+        is_left = np.concatenate([np.zeros(0, bool), *(part.is_left for part in parts)])
+        if not is_left.any():
+            return peptides, modifications
 
-        codes, parsed = self.parse_distinct(parse, [column])
-        return as_text(from_codes(codes, [x for x, _ in parsed])), from_codes(codes, [x for _, x in parsed])
+        def parse(text: str) -> tuple[str, str]:
+            peptide, found = parse_inline(text)
+            return peptide, to_text(found)
+
+        rows = np.flatnonzero(is_left)
+        codes, parsed = replace(self, lines=self.lines[rows]).parse_distinct(parse, [column.filter(is_left)])
+        their_peptides, theirs = (from_codes(codes, texts) for texts in zip(*parsed, strict=True))
+        peptides = pc.replace_with_mask(whole(peptides), is_left, as_text(their_peptides))
+        return peptides, replaced(modifications, rows, theirs)
 
     def parse_distinct(
         self, parse: Callable[..., tuple[str, ...]], columns: Sequence[Column]
