@@ -42,6 +42,7 @@ def gather(
         scores.append(read.scores)
         labels.append(is_target)
         keys.append(read.keys)
+        row_store.release_if_large(table)
         found, _ = both(
             partial(_extract_all, extractors, table, source),
             partial(checks.check_input, source, read.scores, is_target, settings),
@@ -49,6 +50,7 @@ def gather(
         )
         for name, trait in found.items():
             traits[name].append(trait)
+        row_store.release_if_large(table)
         if len(inputs) > 1:
             row_store.let_go_if_large(parts)
     joined = {name: join_traits(traits.pop(name)) for name in list(traits)}

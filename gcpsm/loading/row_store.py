@@ -51,6 +51,12 @@ def let_go_if_large(parts: Sequence[Part]) -> None:
             part.table = None
 
 
+def release_if_large(table: pa.Table) -> None:
+    """Arrow keeps freed memory for itself, where numpy cannot use it. After work on a large table that is much."""
+    if table.nbytes > MEMORY_FOR_ROWS:
+        pa.default_memory_pool().release_unused()
+
+
 def bucket_count(size: float) -> int:
     """Into how many stretches rows of this many bytes must be cut, to be sorted in memory one at a time."""
     return 1 if size <= MEMORY_FOR_ROWS / 2 else int(2 * size / MEMORY_FOR_ROWS) + 1
