@@ -9,10 +9,11 @@ from gcpsm import stats
 from gcpsm.decision.group_table import baseline, decoy_warnings, tabulate
 from gcpsm.decision.grouped import Grouped
 from gcpsm.decision.methods import method_named
-from gcpsm.decision.methods.entry import Problem
+from gcpsm.decision.methods.entry import Problem, per_group
 from gcpsm.decision.outcome import Outcome
 from gcpsm.rescoring.result import Rescoring, ranked_by
 from gcpsm.settings import Settings
+from gcpsm.stats.error_probabilities import ErrorCurves
 from gcpsm.support.threads import both
 
 
@@ -32,8 +33,9 @@ def decide(grouped: Grouped, settings: Settings, rescoring: Rescoring | None = N
         within = stats.separate(*problem.arrays, ratio=problem.ratios).q_values
     rows = tabulate(dataset, groups, base, selection, within, settings)
     warnings = grouped.warnings + decoy_warnings(groups, base, settings)
+    errors = ErrorCurves.fit(*problem.arrays, per_group(settings.ratio, groups.names, 1.0))
     outcome = Outcome(
-        settings, dataset, groups, grouped.group_by, selection, within, rows, base.pooled_threshold, warnings
+        settings, dataset, groups, grouped.group_by, selection, within, errors, rows, base.pooled_threshold, warnings
     )
     if rescoring is None:
         return outcome

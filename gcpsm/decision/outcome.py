@@ -18,6 +18,7 @@ from gcpsm.psms.schema import FORMAT_VERSION, LEARNED_SCORE, LINE
 from gcpsm.readers.registry import UNMATCHED
 from gcpsm.rescoring.result import Rescoring
 from gcpsm.settings import Settings
+from gcpsm.stats.error_probabilities import ErrorCurves
 from gcpsm.support.arrays import FloatArray, IntArray
 from gcpsm.support.columns import from_codes
 from gcpsm.version import __version__
@@ -35,6 +36,7 @@ class Outcome:
     group_by: tuple[str, ...]
     selection: stats.Selection
     group_q_values: FloatArray
+    error_curves: ErrorCurves
     group_rows: list[GroupRow]
     pooled_threshold: float | None
     """Oriented so that higher is better."""
@@ -112,6 +114,8 @@ class Outcome:
                 "q_value": pa.array(self.selection.q_values[positions]),
                 "group_q_value": pa.array(self.group_q_values[positions]),
             } | ({"accepted": pa.array(self.selection.accepted[positions])} if everything else {})
+            chances = self.error_curves.chances(self.dataset.scores[positions], self.groups.codes[positions])
+            added["error_probability"] = pa.array(chances)
             if self.rescoring:
                 learned = self.dataset.scores[positions] if self.is_rescored else [None] * len(positions)
                 added[LEARNED_SCORE] = pa.array(learned, pa.float64())

@@ -17,7 +17,7 @@ CORE = ("run", "spectrum", "charge", "peptide", "modifications", "proteins", "is
 # These make a stored table mean on its own what it meant in its source.
 CONTEXT = ("score_name", "higher_is_better", "fixed_modifications", "mass_shift")
 LEARNED_SCORE = "learned_score"
-ADDED = ("peptidoform", "group", "q_value", "group_q_value", "accepted", LEARNED_SCORE)
+ADDED = ("peptidoform", "group", "q_value", "group_q_value", "accepted", "error_probability", LEARNED_SCORE)
 LINE = "\0line"
 """Where a row stands in its source. It is never written."""
 

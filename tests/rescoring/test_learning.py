@@ -58,7 +58,7 @@ def test_the_tables_keep_the_engines_score_and_end_in_the_learned_one():
     frame = search()
     found = summary(save(frame), *RESCORE, "--all", "--method", "budget")
     rows = table("out.all.tsv")
-    assert list(rows.columns[-2:]) == ["accepted", "learned_score"]
+    assert rows.columns[-1] == "learned_score"
     assert rows.learned_score.is_monotonic_decreasing
     assert int(rows.learned_score.max()) == found["rescoring"]["stages"]
     assert rows.set_index("spectrum").score.sort_index().equals(frame.set_index("spectrum").score.sort_index())
