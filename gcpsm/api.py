@@ -45,6 +45,27 @@ class Result:
         frame: pd.DataFrame = self._outcome.groups_table().to_pandas()
         return frame
 
+    @cached_property
+    def peptides(self) -> pd.DataFrame:
+        """The accepted modified peptides. It needs `peptides=True`."""
+        return self._level("peptides", "peptides=True")
+
+    @cached_property
+    def proteins(self) -> pd.DataFrame:
+        """The accepted protein groups. It needs `proteins=True`."""
+        return self._level("proteins", "proteins=True")
+
+    @cached_property
+    def sites(self) -> pd.DataFrame:
+        """The accepted modification sites. It needs `sites=NAME`."""
+        return self._level("sites", 'sites="Phospho" or the like')
+
+    @within_capacity()
+    def _level(self, name: str, option: str) -> pd.DataFrame:
+        if name not in self._outcome.levels:
+            raise UsageError(f"this result has no {name}. Call filter with {option}.")
+        return _frame(self._outcome.levels[name].table())
+
     @property
     def summary(self) -> dict[str, Any]:
         """What `PREFIX.summary.json` holds."""

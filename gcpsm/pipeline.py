@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
-from gcpsm.decision import options, paths, pilot
-from gcpsm.decision.deciding import decide
-from gcpsm.decision.grouped import Grouped, form_groups
+from gcpsm.decision import lists, options, pilot
 from gcpsm.decision.outcome import Outcome
+from gcpsm.decision.search import Search
 from gcpsm.grouping import kinds
 from gcpsm.levels import peptides
 from gcpsm.loading.checks import input_warnings
@@ -22,32 +20,35 @@ from gcpsm.support.progress import Progress
 def run(given: Given, settings: Settings, progress: Progress | None = None, strict_names: bool = True) -> Outcome:
     """Filter the inputs as one dataset. With `strict_names`, an option that names a missing group is an error."""
     warnings = options.check_options(settings)
-    grouped = prepare(given, settings, progress, strict_names)
-    rescoring = paths.learn(grouped, settings, progress)
-    return decide(replace(grouped, warnings=warnings + grouped.warnings), settings, rescoring)
+    database = lists.read_database(settings, progress)
+    search = read_search(given, settings, progress)
+    outcome = search.filter(settings, strict_names)
+    warnings += input_warnings(search.psms.sources, settings)
+    return lists.added_to(replace(outcome, warnings=warnings + outcome.warnings), search, database)
 
 
-def prepare(given: Given, settings: Settings, progress: Progress | None = None, strict_names: bool = True) -> Grouped:
-    """Everything before the method."""
+def read_search(given: Given, settings: Settings, progress: Progress | None = None) -> Search:
+    """The inputs and their pilot run, with all that any level will need of them."""
     specs = pilot.specs_needed(settings)
-    dataset = load(given, settings, specs, progress)
-    require_decoys(dataset)
-    if settings.pilot:
-        pilot_run = load(settings.pilot, replace(settings, decoys=(), rescore=False), specs, progress)
-        require_decoys(pilot_run)
-        grouped = pilot.group_as_learned(dataset, pilot_run)
-    else:
-        grouped = Grouped(dataset, form_groups(dataset, settings.group_by), settings.group_by, [])
-    about_names = options.check_names(settings, grouped.groups, strict=strict_names and not settings.pilot)
-    return replace(grouped, warnings=input_warnings(dataset.sources, settings) + grouped.warnings + about_names)
+    search = _read(given, settings, specs, progress)
+    require_decoys(search.psms)
+    if not settings.pilot:
+        return search
+    pilot_run = _read(settings.pilot, replace(settings, decoys=(), rescore=False, sites=()), specs, progress)
+    require_decoys(pilot_run.psms)
+    return replace(search, pilot=pilot_run)
 
 
 def load(given: Given, settings: Settings, specs: Sequence[str], progress: Progress | None = None) -> Dataset:
     """The hypotheses of the chosen level, with the traits that the groupings `specs` need."""
-    extractors = kinds.extractors(specs)
+    return _read(given, settings, specs, progress).hypotheses(settings)
+
+
+def _read(given: Given, settings: Settings, specs: Sequence[str], progress: Progress | None) -> Search:
+    extractors = kinds.extractors(specs) | peptides.extractors(settings) | lists.extractors(settings)
     if settings.rescore:
         extractors |= features.extractors(settings)
+    search = Search(gather(list_inputs(given, settings.decoys), settings, extractors, progress), progress=progress)
     if settings.level == "peptide":
-        extractors[peptides.TRAIT] = partial(peptides.extract, workers=settings.workers)
-    dataset = gather(list_inputs(given, settings.decoys), settings, extractors, progress)
-    return peptides.best_per_peptide(dataset) if settings.level == "peptide" else dataset
+        peptides.count_the_others_as_dropped(search.psms, search.is_best_of_peptide)
+    return search

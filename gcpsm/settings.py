@@ -99,6 +99,12 @@ def _flag(value: Any) -> bool:
     return value
 
 
+def _residue(value: Any) -> str:
+    if not re.fullmatch("[A-Za-z]", _text(value)):
+        raise ValueError(f"{value!r} is not one residue's letter, such as A")
+    return str(value).upper()
+
+
 def _regex(value: Any) -> str:
     try:
         return re.compile(_text(value)).pattern
@@ -159,6 +165,12 @@ class Settings:
     rescore: bool = _setting(False, _flag)
     feature: tuple[str, ...] = _setting((), _texts)
     no_feature: tuple[str, ...] = _setting((), _texts)
+    peptides: bool = _setting(False, _flag)
+    proteins: bool = _setting(False, _flag)
+    sites: tuple[str, ...] = _setting((), _texts)
+    fasta: str | None = _setting(None, _text)
+    decoy_residue: str | None = _setting(None, _residue)
+    flr: float = _setting(0.05, rate)
     seed: int = _setting(0, _whole(0))
 
     score: str | None = _setting(None, _text)

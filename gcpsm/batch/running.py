@@ -88,7 +88,7 @@ def run_one(sample: Sample, settings: Settings, folder: Path, inputs: Sequence[s
 
 def _fingerprint(sample: Sample, settings: Settings) -> str:
     digest = hashlib.sha256(json.dumps([__version__, sample.paths, settings.as_dict()], sort_keys=True).encode())
-    for path in map(Path, filter(None, (*sample.paths, *sample.decoys, settings.pilot))):
+    for path in map(Path, filter(None, (*sample.paths, *sample.decoys, settings.pilot, settings.fasta))):
         if path.is_file():
             with suppress(OSError), path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())

@@ -14,6 +14,7 @@ from gcpsm.errors import InputError, UsageError
     options.STATISTICS,
     options.GROUPING,
     options.RESCORING,
+    options.LISTS,
     options.READING,
     options.PREFIX,
     options.TABLES,

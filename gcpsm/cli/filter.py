@@ -12,6 +12,7 @@ from gcpsm.cli.terminal import cell
     options.STATISTICS,
     options.GROUPING,
     options.RESCORING,
+    options.LISTS,
     options.READING,
     options.DECOYS,
     options.PREFIX,
@@ -58,6 +59,8 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
         text_columns=(0, 8),
     )
     terminal.say(f"\n{outcome.verdict}")
+    for level in outcome.levels.values():
+        terminal.say(f"Accepted {level.verdict}")
     if outcome.advice:
         terminal.say(outcome.advice)
     terminal.wrote(paths)

@@ -75,6 +75,16 @@ RESCORING = [
     _option("--feature", multiple=True, metavar="NAME", help="Also learn from this column. gcpsm inspect lists them."),
     _option("--no-feature", multiple=True, metavar="NAME", help="Do not learn from this one."),
 ]
+LISTS = [
+    _option("--peptides/--no-peptides", help="Also write the accepted modified peptides, with their own FDR."),
+    _option("--proteins/--no-proteins", help="Also write the accepted protein groups, with their own FDR."),
+    _option("--sites", multiple=True, metavar="NAME", help="Also write this modification's sites, such as Phospho."),
+    _option(
+        "--fasta", type=click.Path(), help="The searched database. It places sites, and supplies missing proteins."
+    ),
+    _option("--decoy-residue", metavar="A", help="The search allowed the modification here too, to count wrong sites."),
+    _option("--flr", metavar="X", help="The false localisation rate of each residue's sites. [0.05]"),
+]
 READING = [
     _option("--score", metavar="NAME", help="The score to rank by. gcpsm inspect lists them. [by engine]"),
     _option("--higher-is-better/--lower-is-better", help="The score's direction. A known score knows its own."),

@@ -15,6 +15,7 @@ from gcpsm.decision.grouped import Grouped
 from gcpsm.decision.methods import method_named
 from gcpsm.decision.methods.entry import Problem
 from gcpsm.decision.options import lacks_group_ratios
+from gcpsm.loading.checks import input_warnings
 from gcpsm.loading.inputs import Given
 from gcpsm.rescoring.result import Rescoring, ranked_by
 from gcpsm.settings import METHODS, Settings
@@ -51,9 +52,9 @@ def compare(
     names: tuple[str, ...] = METHODS,
 ) -> Comparison:
     """Run the methods `names`. `entrapment` is the pattern of the entrapment proteins, and their database's ratio."""
-    grouped = pipeline.prepare(given, settings, progress)
+    grouped = pipeline.read_search(given, settings, progress).group(settings, strict_names=True)
     dataset, groups = grouped.dataset, grouped.groups
-    warnings = list(grouped.warnings)
+    warnings = input_warnings(dataset.sources, settings) + grouped.warnings
     if settings.correction == "constant":
         warnings.append(NO_GUARANTEE)
     warnings += decoy_warnings(groups, baseline(dataset, groups, settings), settings)

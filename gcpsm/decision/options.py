@@ -10,6 +10,13 @@ from gcpsm.settings import EVERY_GROUP, Settings
 from gcpsm.stats.competition import NO_GUARANTEE
 
 _HARMLESS_IF_IGNORED = ("weight", "correction", "ebh_level")
+_NEEDS = {
+    "feature": ("rescore",),
+    "no_feature": ("rescore",),
+    "fasta": ("proteins", "sites"),
+    "decoy_residue": ("sites",),
+    "flr": ("sites",),
+}
 
 
 def check_options(settings: Settings) -> list[str]:
@@ -23,16 +30,22 @@ def check_options(settings: Settings) -> list[str]:
     if lacks_group_ratios(name, settings):
         raise UsageError(f"--method {name} needs one --ratio for all groups.")
     warnings = [
-        f"--{option.replace('_', '-')} has no effect on --method {name}."
+        f"{_flag(option)} has no effect on --method {name}."
         for option in _HARMLESS_IF_IGNORED
         if getattr(settings, option) != getattr(defaults, option) and option not in method.honours
     ]
-    if not settings.rescore:
-        given = {"--feature": settings.feature, "--no-feature": settings.no_feature}
-        warnings += [f"{option} has no effect without --rescore." for option, names in given.items() if names]
+    warnings += [
+        f"{_flag(option)} has no effect without {' or '.join(map(_flag, needs))}."
+        for option, needs in _NEEDS.items()
+        if getattr(settings, option) != getattr(defaults, option) and not any(getattr(settings, x) for x in needs)
+    ]
     if method.promise(settings).void_because:
         warnings.append(NO_GUARANTEE)
     return warnings
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
 
 
 def lacks_group_ratios(name: str, settings: Settings) -> bool:

@@ -1,6 +1,6 @@
 """A finished run, and the tables and words that describe it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
@@ -10,6 +10,7 @@ import pyarrow as pa
 from gcpsm import stats
 from gcpsm.decision import guarantees
 from gcpsm.decision.group_table import GroupRow
+from gcpsm.decision.level_list import LevelList
 from gcpsm.decision.methods import method_named
 from gcpsm.grouping.groups import Groups
 from gcpsm.loading.dataset import Dataset
@@ -20,7 +21,7 @@ from gcpsm.rescoring.result import Rescoring
 from gcpsm.settings import Settings
 from gcpsm.stats.error_probabilities import ErrorCurves
 from gcpsm.support.arrays import FloatArray, IntArray
-from gcpsm.support.columns import from_codes
+from gcpsm.support.columns import Column, from_codes
 from gcpsm.version import __version__
 
 _Out = TypeVar("_Out")
@@ -44,6 +45,10 @@ class Outcome:
     rescoring: Rescoring | None = None
     without_rescoring: list[int] = field(default_factory=list)
     """What each group would have accepted by the engine's score."""
+    levels: Mapping[str, LevelList] = field(default_factory=dict)
+    """The further lists that were asked for."""
+    marks: Mapping[str, Column] = field(default_factory=dict)
+    """More columns for the PSM table, with a value for each hypothesis."""
 
     @property
     def is_rescored(self) -> bool:
@@ -101,7 +106,9 @@ class Outcome:
         if method.caveat:
             found.append(method.caveat)
         if self.settings.level == "psm":
-            found.append("Repeated spectra of one peptide are not independent, so --level peptide is the safer claim.")
+            found.append(
+                "Repeated spectra of one peptide are not independent, so a list of peptides is the safer claim."
+            )
         return [*found, "Decoys do not see a right sequence with the wrong modification or site."]
 
     def map_psms(self, function: Callable[[pa.Table], _Out], everything: bool = False) -> Iterator[_Out]:
@@ -119,7 +126,9 @@ class Outcome:
             if self.rescoring:
                 learned = self.dataset.scores[positions] if self.is_rescored else [None] * len(positions)
                 added[LEARNED_SCORE] = pa.array(learned, pa.float64())
-            return function(pa.table({name: table[name] for name in table.column_names if name != LINE} | added))
+            added |= {name: column.take(positions) for name, column in self.marks.items()}
+            own = {_apart_from(added, name): table[name] for name in table.column_names if name != LINE}
+            return function(pa.table(own | added))
 
         accepted = self.selection.accepted
         return self.dataset.map_rows(np.arange(len(accepted)) if everything else np.flatnonzero(accepted), complete)
@@ -159,4 +168,10 @@ class Outcome:
                 "accepted_without": sum(self.without_rescoring),
                 "accepted_without_by_group": dict(zip(self.groups.names, self.without_rescoring, strict=True)),
             }
+        if self.levels:
+            summary["levels"] = {name: level.as_dict() for name, level in self.levels.items()}
         return summary
+
+
+def _apart_from(added: Mapping[str, Column], name: str) -> str:
+    return f"source_{name}" if name.lower() in added else name

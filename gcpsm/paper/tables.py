@@ -76,7 +76,8 @@ def table(name: str, trials: int, seed: int) -> Reproduction:
 
 def score_violins(_trials: int, seed: int) -> Reproduction:
     with tempfile.TemporaryDirectory(prefix="gcpsm-") as folder:
-        grouped = pipeline.prepare(_simulate(folder, seed)[0], Settings.build(min_group_size=0))
+        settings = Settings.build(min_group_size=0)
+        grouped = pipeline.read_search(_simulate(folder, seed)[0], settings).group(settings)
     psms, groups, is_target = grouped.dataset.whole_table(), grouped.groups, grouped.dataset.is_target
     raw, final = (to_numpy(psms[name].cast("float64")) for name in SCORES.values())
     figure, axes = panels(

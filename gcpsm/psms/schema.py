@@ -18,6 +18,8 @@ CORE = ("run", "spectrum", "charge", "peptide", "modifications", "proteins", "is
 CONTEXT = ("score_name", "higher_is_better", "fixed_modifications", "mass_shift")
 LEARNED_SCORE = "learned_score"
 ADDED = ("peptidoform", "group", "q_value", "group_q_value", "accepted", "error_probability", LEARNED_SCORE)
+_NAMES_IN_LISTS = ("leading", "best_peptide", "window")
+"""Text in the further levels' tables, even where it looks like numbers."""
 LINE = "\0line"
 """Where a row stands in its source. It is never written."""
 
@@ -79,7 +81,7 @@ def typed(table: pa.Table, find_numbers: bool = True) -> pa.Table:
     for name in table.column_names:
         column = as_text(table[name]) if pa.types.is_dictionary(table[name].type) else table[name]
         if name != LINE:
-            own = name in (*CORE, *CONTEXT, *ADDED)
+            own = name in (*CORE, *CONTEXT, *ADDED, *_NAMES_IN_LISTS)
             columns[name] = _as_numbers(column) if column.type == pa.string() and find_numbers and not own else column
     return pa.table(columns)
 

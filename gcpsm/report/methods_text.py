@@ -12,9 +12,9 @@ from gcpsm.version import __version__
 
 
 def paragraph(outcome: Outcome) -> str:
-    return " ".join(
-        [*_on_the_input(outcome), *_on_the_groups(outcome), *_on_rescoring(outcome), *_on_the_method(outcome)]
-    )
+    steps = (_on_the_input, _on_the_groups, _on_rescoring, _on_the_method)
+    sentences = [sentence for step in steps for sentence in step(outcome)]
+    return " ".join([*sentences, *(level.method_text for level in outcome.levels.values())])
 
 
 def _on_the_input(outcome: Outcome) -> Iterator[str]:

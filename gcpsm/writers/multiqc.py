@@ -33,6 +33,10 @@ def content(outcome: Outcome, prefix: str) -> dict[str, Any]:
     headers = {
         key: dict(zip(("title", "description", "format"), column, strict=True)) for key, column in _COLUMNS.items()
     }
+    for name, level in outcome.levels.items():
+        figures |= {name: level.accepted, f"{name}_rate": level.rate}
+        headers[name] = {"title": level.unit.capitalize(), "description": f"Accepted {level.unit}", "format": "{:,.0f}"}
+        headers[f"{name}_rate"] = {"title": f"Error rate of {name}", "description": "Guaranteed, estimated or none"}
     return {
         "id": "gcpsm",
         "section_name": "gcpsm",

@@ -17,5 +17,5 @@ def prefix_for(settings: Settings, first_input: str) -> str:
 
 
 def input_paths(dataset: Dataset) -> list[str]:
-    pilot = dataset.settings.pilot
-    return [source.name for source in dataset.sources if source.path] + ([pilot] if pilot else [])
+    others = filter(None, (dataset.settings.pilot, dataset.settings.fasta))
+    return [*(source.name for source in dataset.sources if source.path), *others]

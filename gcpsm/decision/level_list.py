@@ -1,0 +1,43 @@
+"""The list of a further level: peptides, proteins or sites."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pyarrow as pa
+
+from gcpsm.support.columns import Column
+
+LIST_NAMES = ("peptides", "proteins", "sites")
+MapRows = Callable[[Callable[[pa.Table], Any]], Iterable[Any]]
+"""Gives a function's results on successive slices of some rows, best first. There is at least one slice."""
+Rate = Literal["guaranteed", "estimated", "none"]
+"""How far a list's error rate is known."""
+
+
+@dataclass(frozen=True)
+class LevelList:
+    unit: str
+    """What a row is, in the plural."""
+    accepted: int
+    rate: Rate
+    guarantee: str
+    map_rows: MapRows
+    """Of the accepted ones."""
+    method_text: str
+    """Its sentences in a methods section."""
+    details: dict[str, Any] = field(default_factory=dict)
+    """More for the summary."""
+    warnings: list[str] = field(default_factory=list)
+    psm_marks: Mapping[str, Column] = field(default_factory=dict)
+    """Columns for the PSM table, with a value for each spectrum's best hit."""
+
+    @property
+    def verdict(self) -> str:
+        return f"{self.accepted:,} {self.unit}. {self.guarantee}"
+
+    def table(self) -> pa.Table:
+        return pa.concat_tables(self.map_rows(lambda table: table))
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"accepted": self.accepted, "rate": self.rate, "guarantee": self.guarantee} | self.details

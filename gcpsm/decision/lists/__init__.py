@@ -1,0 +1,40 @@
+"""The further levels of a run. Each is a module here with a function `make`, and a line in `_MAKERS`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gcpsm.decision.lists import peptides, proteins
+from gcpsm.decision.lists.materials import Materials
+from gcpsm.decision.outcome import Outcome
+from gcpsm.decision.search import Search
+from gcpsm.levels.database import Database
+from gcpsm.loading.traits import Extractor
+from gcpsm.settings import Settings
+from gcpsm.support.progress import Progress
+
+_MAKERS = {"peptides": peptides.make, "proteins": proteins.make}
+"""By the name of the setting that asks for each, which is also that of its file."""
+
+
+def extractors(settings: Settings) -> dict[str, Extractor]:
+    """What loading must take from each input for these lists."""
+    return {}
+
+
+def read_database(settings: Settings, progress: Progress | None = None) -> Database | None:
+    """Before the inputs, so that a wrong path costs no waiting."""
+    if settings.fasta and (settings.proteins or settings.sites):
+        return Database.read(settings.fasta, settings, progress)
+    return None
+
+
+def added_to(outcome: Outcome, search: Search, database: Database | None) -> Outcome:
+    """The outcome with the lists that its settings ask for."""
+    materials = Materials(outcome, search, database)
+    levels = {name: make(materials) for name, make in _MAKERS.items() if getattr(outcome.settings, name)}
+    warnings = [warning for level in levels.values() for warning in level.warnings]
+    marks = {name: column for level in levels.values() for name, column in level.psm_marks.items()}
+    if outcome.settings.level == "peptide":
+        marks = {name: column.take(np.flatnonzero(search.is_best_of_peptide)) for name, column in marks.items()}
+    return replace(outcome, levels=levels, marks=marks, warnings=list(dict.fromkeys(outcome.warnings + warnings)))

@@ -1,0 +1,40 @@
+"""--peptides: the list that --level peptide gives, with each peptide's count of PSMs."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+import pyarrow as pa
+
+from gcpsm.decision import guarantees
+from gcpsm.decision.level_list import LevelList
+from gcpsm.decision.lists.materials import Materials
+from gcpsm.support.columns import to_numpy
+
+
+def make(materials: Materials) -> LevelList:
+    outcome, search, settings = materials.of_peptides, materials.search, materials.settings
+    codes = to_numpy(pa.array(search.peptides).dictionary_encode().indices)
+    own = codes[search.is_best_of_peptide]
+    counts = {
+        "psms": np.bincount(codes)[own],
+        "accepted_psms": np.bincount(codes[materials.of_psms.selection.accepted], minlength=len(own))[own],
+    }
+    counted = replace(outcome, marks={name: pa.array(values) for name, values in counts.items()})
+    promise = guarantees.promise_of(settings.method, settings)
+    anew = ", rescored anew," if outcome.is_rescored else ""
+    said_already = materials.outcome.warnings
+    return LevelList(
+        unit="peptides",
+        accepted=outcome.total("accepted"),
+        rate="guaranteed" if promise.whole_list or promise.each_group else "estimated",
+        guarantee=outcome.guarantee,
+        map_rows=counted.map_psms,
+        method_text=f"The best PSMs of the modified peptides{anew} were filtered in the same way, which accepted "
+        f"{outcome.total('accepted'):,} of {outcome.total('targets'):,} target peptides.",
+        details={
+            "targets": outcome.total("targets"),
+            "decoys": outcome.total("decoys"),
+            "groups": [asdict(row) for row in outcome.group_rows],
+        },
+        warnings=[f"Among peptides: {warning}" for warning in outcome.warnings if warning not in said_already],
+    )

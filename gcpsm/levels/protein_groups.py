@@ -1,0 +1,139 @@
+"""Picked protein groups (The, Samaras, Kuster & Wilhelm 2022)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gcpsm import stats
+from gcpsm.levels.protein_evidence import Evidence, twin_names
+from gcpsm.stats.sorting import descending
+from gcpsm.support.arrays import BoolArray, IntArray
+
+GOOD = 0.01
+"""The pooled q-value up to which a peptide decides how proteins are grouped."""
+_PAIRS_AT_ONCE = 2**22
+
+
+@dataclass(frozen=True)
+class ProteinGroups:
+    """The groups that are left after picking, best first."""
+
+    members: list[list[str]]
+    """The leading protein comes first."""
+    best: IntArray
+    """The sequence that each scores as."""
+    links: tuple[IntArray, IntArray]
+    """Each pair of a group and one of its sequences."""
+    is_unique: BoolArray
+    """For each sequence: whether it lies in one group alone."""
+    is_good: BoolArray
+    without_own_peptide: int
+    outscored_by_twin: int
+
+    def total(self, by_sequence: IntArray | BoolArray) -> IntArray:
+        """Each group's sum over its sequences."""
+        groups, sequences = self.links
+        return np.bincount(groups, by_sequence[sequences], len(self.members)).astype(np.int64)
+
+
+@dataclass(frozen=True)
+class _Proteins:
+    """Numbered in order of precedence: by good peptides, then all peptides, then accession."""
+
+    names: list[str]
+    twins: IntArray
+    """The number of each one's twin, or -1."""
+    proteins: IntArray
+    sequences: IntArray
+    """With `proteins`, each link once, sorted by sequence and then by protein."""
+
+
+def pick(evidence: Evidence, ratio: float) -> ProteinGroups:
+    count = len(evidence.scores)
+    is_good = stats.pooled(evidence.scores, evidence.is_target, GOOD, ratio=ratio).q_values <= GOOD
+    found = _numbered(evidence, is_good)
+    leaders = _leaders(found, is_good)
+    sequences, groups = _distinct_pairs(found.sequences, leaders[found.proteins])
+    is_unique = np.bincount(sequences, minlength=count) == 1
+
+    ranking = descending(evidence.scores, evidence.keys)
+    places = np.empty(count, np.int64)
+    places[ranking] = np.arange(count)
+    best_places = np.full(len(leaders), count)
+    np.minimum.at(best_places, groups[is_unique[sequences]], places[sequences[is_unique[sequences]]])
+    ranked = np.argsort(best_places)[: np.count_nonzero(best_places < count)].tolist()
+
+    members: dict[int, list[int]] = {}
+    for protein, leader in enumerate(leaders.tolist()):
+        members.setdefault(leader, []).append(protein)
+    kept = _without_outscored_twins(ranked, members, found.twins.tolist())
+    numbers = np.full(len(leaders), -1)
+    numbers[kept] = np.arange(len(kept))
+    is_kept = numbers[groups] >= 0
+    return ProteinGroups(
+        members=[[found.names[protein] for protein in members[leader]] for leader in kept],
+        best=ranking[best_places[kept]],
+        links=(numbers[groups[is_kept]], sequences[is_kept]),
+        is_unique=is_unique,
+        is_good=is_good,
+        without_own_peptide=len(members) - len(ranked),
+        outscored_by_twin=len(ranked) - len(kept),
+    )
+
+
+def _numbered(evidence: Evidence, is_good: BoolArray) -> _Proteins:
+    """A decoy is a protein of its own even where it has its target's accession, as after a separate search."""
+    links, bare = evidence.links, twin_names(evidence)
+    sequences, codes = _distinct_pairs(links.sequences, 2 * links.accessions + evidence.is_target[links.sequences])
+    totals, good = np.bincount(codes).tolist(), np.bincount(codes, is_good[sequences]).tolist()
+    present = (code for code, total in enumerate(totals) if total)
+    order = sorted(present, key=lambda code: (-good[code], -totals[code], links.names[code // 2], code % 2))
+    numbers = np.zeros(len(totals), np.int64)
+    numbers[order] = np.arange(len(order))
+    identities = [(links.names[code // 2] if code % 2 else bare[code // 2], code % 2) for code in order]
+    by_identity = {identity: number for number, identity in enumerate(identities)}
+    twins = np.array([by_identity.get((name, 1 - is_target), -1) for name, is_target in identities])
+    sequences, proteins = _distinct_pairs(sequences, numbers[codes])
+    return _Proteins([links.names[code // 2] for code in order], twins, proteins, sequences)
+
+
+def _leaders(found: _Proteins, is_good: BoolArray) -> IntArray:
+    """Each protein joins the first leader that holds all its good peptides, or all its peptides if none is good."""
+    count, proteins, sequences = len(found.names), found.proteins, found.sequences
+    has_good = np.bincount(proteins, is_good[sequences], count) > 0
+    decides = is_good[sequences] | ~has_good[proteins]
+    needed = np.bincount(proteins[decides], minlength=count)
+    # A link's rivals are the earlier proteins that hold its sequence. A protein with a link that has none must lead.
+    positions = np.arange(len(sequences))
+    firsts = np.maximum.accumulate(np.where(np.diff(sequences, prepend=-1) != 0, positions, 0))
+    rivals = positions - firsts
+    must_lead = np.bincount(proteins[decides & (rivals == 0)], minlength=count) > 0
+    open_links = np.flatnonzero(decides & ~must_lead[proteins])
+    open_links = open_links[np.argsort(proteins[open_links], kind="stable")]
+
+    leaders = list(range(count))
+    work = np.cumsum(np.bincount(proteins[open_links], rivals[open_links], count)) // _PAIRS_AT_ONCE
+    for batch in np.split(open_links, np.flatnonzero(np.diff(work[proteins[open_links]])) + 1):
+        sizes = rivals[batch]
+        others = proteins[np.arange(sizes.sum()) + np.repeat(firsts[batch] - (np.cumsum(sizes) - sizes), sizes)]
+        pairs, shared = np.unique(np.repeat(proteins[batch], sizes) * count + others, return_counts=True)
+        for pair in pairs[shared == needed[pairs // count]].tolist():
+            protein, holder = divmod(pair, count)
+            if leaders[protein] == protein and leaders[holder] == holder:
+                leaders[protein] = holder
+    return np.array(leaders)
+
+
+def _without_outscored_twins(ranked: list[int], members: dict[int, list[int]], twins: list[int]) -> list[int]:
+    kept: dict[int, None] = {}
+    for leader in ranked:
+        if not any(twins[protein] in kept for protein in members[leader]):
+            kept[leader] = None
+    return list(kept)
+
+
+def _distinct_pairs(left: IntArray, right: IntArray) -> tuple[IntArray, IntArray]:
+    """Sorted by `left`, then by `right`."""
+    width = int(right.max(initial=0)) + 1
+    pairs = np.sort(left.astype(np.int64) * width + right)
+    return np.divmod(pairs[np.diff(pairs, prepend=-1) != 0], width)

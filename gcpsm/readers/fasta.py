@@ -1,0 +1,44 @@
+"""A protein database."""
+
+import io
+import re
+
+from gcpsm.errors import shorten
+from gcpsm.psms.proteins import accession
+from gcpsm.readers import encodings
+from gcpsm.readers.files import Reading
+
+_NOT_RESIDUES = re.compile(r"[\s\d*.-]+")
+
+
+def read_fasta(reading: Reading) -> dict[str, str]:
+    """Each accession's sequence, in capitals."""
+    from pyteomics import fasta
+
+    data = b"".join(reading.blocks())
+    text = data.decode(encodings.detect(data[: 2**20]), "replace").replace("\r\n", "\n").replace("\r", "\n")
+    # Comments, and PEFF's header, may come first.
+    text = re.sub(r"\A(?:\s*[;#][^\n]*)*\s*", "", text.replace("\ufeff", ""))
+    if not text.startswith(">"):
+        found = f"it starts with {shorten(text.partition(chr(10))[0], 60)}" if text else "it is empty"
+        raise reading.error(f"this is not a FASTA file: {found}.")
+    # pyteomics would join a header that has no sequence to the next one.
+    text, empty = re.subn(r"(?m)^>[^\n]*(?:\n\s*(?=>)|\s*\Z)", "", text)
+    sequences: dict[str, str] = {}
+    conflicts = []
+    for header, written in fasta.read(io.StringIO(text), ignore_comments=True) if text else ():
+        name, sequence = accession(header), written if written.isalpha() else _NOT_RESIDUES.sub("", written)
+        if not (sequence.isascii() and sequence.isalpha()):
+            raise reading.error(f"the sequence of {shorten(name)} holds signs that are not residues.")
+        if sequences.setdefault(name, sequence.upper()) != sequence.upper():
+            conflicts.append(name)
+    if not sequences:
+        raise reading.error("this FASTA file holds no sequences.")
+    if empty:
+        reading.source.warn(f"{empty:,} entries have no sequence, and are left out.")
+    if conflicts:
+        reading.source.warn(
+            f"{len(conflicts):,} entries repeat an accession with another sequence, as {shorten(conflicts[0])} does. "
+            "The first of each is used."
+        )
+    return sequences
