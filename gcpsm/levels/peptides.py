@@ -21,7 +21,8 @@ _TRAIT = "\0peptide"
 def extractors(settings: Settings) -> dict[str, Extractor]:
     """What loading must take from each input, if the run has a use for peptides."""
     uses = {"--level peptide": settings.level == "peptide", "--peptides": settings.peptides}
-    uses["--proteins"] = settings.proteins and settings.rescore
+    # Rescored proteins rest on the peptide level. Their pilot run needs peptides too, and is read without --rescore.
+    uses["--proteins"] = settings.proteins and (settings.rescore or bool(settings.pilot))
 
     def extract(table: pa.Table, source: Source) -> Hashes:
         require_peptides(table, source, next(option for option, given in uses.items() if given))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gcpsm import stats
-from gcpsm.levels.protein_evidence import Evidence, twin_names
+from gcpsm.levels.protein_evidence import Evidence
 from gcpsm.stats.sorting import descending
 from gcpsm.support.arrays import BoolArray, IntArray
 
@@ -41,8 +41,8 @@ class _Proteins:
     """Numbered in order of precedence: by good peptides, then all peptides, then accession."""
 
     names: list[str]
-    twins: IntArray
-    """The number of each one's twin, or -1."""
+    identities: list[tuple[str, bool]]
+    """The accession without its tag, and whether it is a target. Twins differ only in the second."""
     proteins: IntArray
     sequences: IntArray
     """With `proteins`, each link once, sorted by sequence and then by protein."""
@@ -66,7 +66,7 @@ def pick(evidence: Evidence, ratio: float) -> ProteinGroups:
     members: dict[int, list[int]] = {}
     for protein, leader in enumerate(leaders.tolist()):
         members.setdefault(leader, []).append(protein)
-    kept = _without_outscored_twins(ranked, members, found.twins.tolist())
+    kept = _without_outscored_twins(ranked, members, found.identities)
     numbers = np.full(len(leaders), -1)
     numbers[kept] = np.arange(len(kept))
     is_kept = numbers[groups] >= 0
@@ -83,18 +83,16 @@ def pick(evidence: Evidence, ratio: float) -> ProteinGroups:
 
 def _numbered(evidence: Evidence, is_good: BoolArray) -> _Proteins:
     """A decoy is a protein of its own even where it has its target's accession, as after a separate search."""
-    links, bare = evidence.links, twin_names(evidence)
+    links, bare = evidence.links, evidence.bare_names
     sequences, codes = _distinct_pairs(links.sequences, 2 * links.accessions + evidence.is_target[links.sequences])
     totals, good = np.bincount(codes).tolist(), np.bincount(codes, is_good[sequences]).tolist()
     present = (code for code, total in enumerate(totals) if total)
     order = sorted(present, key=lambda code: (-good[code], -totals[code], links.names[code // 2], code % 2))
     numbers = np.zeros(len(totals), np.int64)
     numbers[order] = np.arange(len(order))
-    identities = [(links.names[code // 2] if code % 2 else bare[code // 2], code % 2) for code in order]
-    by_identity = {identity: number for number, identity in enumerate(identities)}
-    twins = np.array([by_identity.get((name, 1 - is_target), -1) for name, is_target in identities])
+    identities = [(links.names[code // 2] if code % 2 else bare[code // 2], bool(code % 2)) for code in order]
     sequences, proteins = _distinct_pairs(sequences, numbers[codes])
-    return _Proteins([links.names[code // 2] for code in order], twins, proteins, sequences)
+    return _Proteins([links.names[code // 2] for code in order], identities, proteins, sequences)
 
 
 def _leaders(found: _Proteins, is_good: BoolArray) -> IntArray:
@@ -124,12 +122,17 @@ def _leaders(found: _Proteins, is_good: BoolArray) -> IntArray:
     return np.array(leaders)
 
 
-def _without_outscored_twins(ranked: list[int], members: dict[int, list[int]], twins: list[int]) -> list[int]:
-    kept: dict[int, None] = {}
+def _without_outscored_twins(
+    ranked: list[int], members: dict[int, list[int]], identities: list[tuple[str, bool]]
+) -> list[int]:
+    kept: list[int] = []
+    beaten: set[tuple[str, bool]] = set()
     for leader in ranked:
-        if not any(twins[protein] in kept for protein in members[leader]):
-            kept[leader] = None
-    return list(kept)
+        if beaten.isdisjoint(identities[protein] for protein in members[leader]):
+            kept.append(leader)
+            name, is_target = identities[leader]
+            beaten.add((name, not is_target))
+    return kept
 
 
 def _distinct_pairs(left: IntArray, right: IntArray) -> tuple[IntArray, IntArray]:

@@ -26,7 +26,7 @@ def make(materials: Materials) -> LevelList:
     return LevelList(
         unit="peptides",
         accepted=outcome.total("accepted"),
-        rate="guaranteed" if promise.whole_list or promise.each_group else "estimated",
+        rate="guaranteed" if promise.whole_list else "estimated",
         guarantee=outcome.guarantee,
         map_rows=counted.map_psms,
         method_text=f"The best PSMs of the modified peptides{anew} were filtered in the same way, which accepted "

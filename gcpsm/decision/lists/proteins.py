@@ -13,6 +13,8 @@ from gcpsm.loading.dataset import Dataset
 from gcpsm.settings import EVERY_GROUP
 from gcpsm.support.arrays import FloatArray
 
+_ENOUGH_TO_MEET_A_TWIN = 1000  # groups of each kind
+
 
 def make(materials: Materials) -> LevelList:
     settings = materials.settings
@@ -23,7 +25,7 @@ def make(materials: Materials) -> LevelList:
     is_target = evidence.is_target[groups.best]
     selection = stats.pooled(evidence.scores[groups.best], is_target, settings.fdr, ratio=ratio)
 
-    count = len(evidence.scores)
+    count, targets, decoys = len(evidence.scores), int(np.count_nonzero(is_target)), int(np.count_nonzero(~is_target))
     accepted_psms = evidence.of_psm[materials.of_psms.selection.accepted]
     table = pa.table(
         {
@@ -42,6 +44,11 @@ def make(materials: Materials) -> LevelList:
 
     unplaced = int(np.count_nonzero(~evidence.links.covers(count)))
     warnings = list(evidence.warnings)
+    if not groups.outscored_by_twin and min(targets, decoys) >= _ENOUGH_TO_MEET_A_TWIN:
+        warnings.append(
+            "No decoy protein met its target twin, so the proteins' FDR is likely overestimated. "
+            "Twins' accessions must differ only by the decoy tag: see --decoy-pattern."
+        )
     if unplaced:
         warnings.append(f"{unplaced:,} of {count:,} peptides have no protein, and count for no protein group.")
     if set(settings.ratio) - {EVERY_GROUP}:
@@ -56,9 +63,10 @@ def make(materials: Materials) -> LevelList:
         f"{len(table):,} groups were accepted at an estimated FDR of {percent(settings.fdr)} by picked target-decoy "
         "competition (The, Samaras, Kuster & Wilhelm, 2022).",
         details={
-            "targets": int(np.count_nonzero(is_target)),
-            "decoys": int(np.count_nonzero(~is_target)),
+            "targets": targets,
+            "decoys": decoys,
             "score": scored_as.ranked_by.name,
+            "proteins_from": "fasta" if evidence.is_from_fasta else "input",
             "groups_without_own_peptide": groups.without_own_peptide,
             "groups_outscored_by_twin": groups.outscored_by_twin,
             "peptides_without_protein": unplaced,
