@@ -21,7 +21,11 @@ CORRECTIONS = ("tight", "moment", "exponential", "independent", "bonferroni", "c
 FORMATS = ("tsv", "parquet", "mzid", "mztab", "native")
 LEVELS = ("psm", "peptide")
 READERS = ("fast", "pyteomics")
-FIELDS = ("run", "spectrum", "charge", "peptide", "modifications", "proteins", "is_decoy", "score", "mass_shift")
+LOCALISATION = "localisation"
+FIELDS = (
+    "run", "spectrum", "charge", "peptide", "modifications", "proteins", "is_decoy", "score", "mass_shift",
+    LOCALISATION,
+)  # fmt: skip
 QC_RULES = ("min_accepted", "min_id_rate", "max_decoy_balance", "min_share", "max_share", "outlier_z")
 EVERY_GROUP = "*"
 

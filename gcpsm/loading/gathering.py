@@ -37,7 +37,9 @@ def gather(
         is_target = ~to_numpy(table["is_decoy"])
         decoys = len(table) - int(np.count_nonzero(is_target))
         sketch = overlap.sketch(read) if len(inputs) > 1 else overlap.NO_SKETCH
-        parts.append(Part(item, read.sources, len(table), decoys, table.nbytes, table.schema, sketch, table))
+        parts.append(
+            Part(item, read.sources, len(table), decoys, table.nbytes, table.schema, sketch, table, read.sites)
+        )
         checks.require_one_score([parts[0].sources[0], source])
         scores.append(read.scores)
         labels.append(is_target)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -11,6 +11,8 @@ import pyarrow as pa
 
 from gcpsm.errors import InputError, UsageError
 from gcpsm.loading import best_hits, checks, decoy_halves, rivals
+from gcpsm.loading.sites.localising import localise
+from gcpsm.loading.sites.placements import Localised
 from gcpsm.psms.identity import sequence_keys, spectrum_keys
 from gcpsm.psms.schema import replace_column
 from gcpsm.psms.source import OUTSCORED, Source
@@ -43,6 +45,7 @@ class Competed:
     keys: HashArray
     scores: FloatArray
     """Oriented so that higher is better."""
+    sites: dict[str, Localised]
 
 
 def is_path(given: Given) -> bool:
@@ -71,9 +74,9 @@ def list_inputs(given: Given | Sequence[Given], decoys: Sequence[str] = ()) -> l
 
 def read_competed(item: Input, settings: Settings, progress: Progress | None = None) -> Competed:
     source, table = _read(item.given, item.label, settings, progress)
-    sources = [source]
+    sources, first_half = [source], len(table)
     if item.decoys is not None:
-        decoy_source, decoy_table = _read(item.decoys, item.label, settings, progress)
+        decoy_source, decoy_table = _read(item.decoys, item.label, replace(settings, sites=()), progress)
         sources.append(decoy_source)
         checks.require_one_score(sources)
         if settings.rescore:
@@ -87,13 +90,13 @@ def read_competed(item: Input, settings: Settings, progress: Progress | None = N
     won = best_hits.spectrum_winners(table, keys, scores, settings.seed, settings.workers, source.names_runs)
     if settings.chimeric:
         rivals.check_chimeric(source, spectra if won is None else spectra[won])
+    sites = localise(source, table, first_half, won, settings) if settings.sites else {}
     if won is not None:
         rivals.check_rivals(source, table, keys, won, two_halves=item.decoys is not None)
-        first_half = len(table) if item.decoys is None else len(table) - len(decoy_table)
         for owner, part in zip(sources, np.split(won, [first_half]), strict=False):
             owner.drop(OUTSCORED, int(np.count_nonzero(~part)))
         table, keys, scores = table.filter(won), keys[won], scores[won]
-    return Competed(sources, table, keys, scores)
+    return Competed(sources, table, keys, scores, sites)
 
 
 def _read(given: Given, label: str, settings: Settings, progress: Progress | None) -> tuple[Source, pa.Table]:
@@ -102,4 +105,10 @@ def _read(given: Given, label: str, settings: Settings, progress: Progress | Non
         reasons = ", ".join(f"{rows:,} {reason}" for reason, rows in source.dropped.items())
         raise InputError(f"{source.name} holds no usable PSMs. Dropped: {reasons}.")
     prefix = f"{label}:" if settings.run_per_file else ""
-    return source, replace_column(table, "run", map_distinct(lambda run: prefix + run if run else label, table["run"]))
+
+    def labelled(hits: pa.Table) -> pa.Table:
+        return replace_column(hits, "run", map_distinct(lambda run: prefix + run if run else label, hits["run"]))
+
+    if source.lower_ranks is not None:
+        source.lower_ranks = labelled(source.lower_ranks)
+    return source, labelled(table)

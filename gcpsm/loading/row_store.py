@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ import pyarrow as pa
 from gcpsm.errors import InputError
 from gcpsm.loading import overlap
 from gcpsm.loading.inputs import Input, read_competed
+from gcpsm.loading.sites.placements import Localised
 from gcpsm.psms.schema import conform
 from gcpsm.psms.source import Source
 from gcpsm.settings import Settings
@@ -35,11 +36,13 @@ class Part:
     sketch: overlap.Sketch
     table: pa.Table | None
     """None once the rows have been let go."""
+    sites: dict[str, Localised]
+    """By modification, for --sites."""
 
     def fetch(self, settings: Settings) -> pa.Table:
         if self.table is not None:
             return self.table
-        again = read_competed(self.input, settings)
+        again = read_competed(self.input, replace(settings, sites=()))
         if overlap.sketch(again).checksum != self.sketch.checksum:
             raise InputError(f"{self.sources[0].name} changed while gcpsm was running.")
         return again.table

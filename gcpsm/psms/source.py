@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gcpsm.support.arrays import IntArray
+from gcpsm.support.arrays import BoolArray, IntArray
 
 # Reasons under which rows are counted as dropped.
 OUTSCORED = "not the best hit of its spectrum"
@@ -62,6 +62,12 @@ class Source:
     delimiter: str = ""
     merged_lines: tuple[IntArray, IntArray] | None = field(default=None, compare=False)
     """Where a hit is listed once for each protein: every row's line, and the line of the row that stands for it."""
+    lower_ranks: Any = field(default=None, compare=False)
+    """For --sites: a table of outscored hits that an XML reader kept apart, so that they change nothing else."""
+    site_probabilities: dict[str, Any] = field(default_factory=dict, compare=False)
+    """For --sites: columns that are not the PSM table's, with a cell for each of its rows."""
+    lost_methionine: BoolArray | None = field(default=None, compare=False)
+    """For --sites: the rows in which the file counts a first residue that the peptide has lost."""
     no_decoys_hint: str = ""
     rows: int = 0
     dropped: Counter[str] = field(default_factory=Counter)

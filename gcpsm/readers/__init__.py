@@ -61,7 +61,8 @@ def open_table(path: Path, settings: Settings, signature: tuple[str, ...]) -> Sh
 
 
 def _formats(settings: Settings) -> tuple[TableFormat, ...]:
-    return mapped_formats(settings.column) if settings.column else TABLE_FORMATS
+    columns = plain.mapped_columns(settings)
+    return mapped_formats(columns) if columns else TABLE_FORMATS
 
 
 def _read(reading: Reading) -> pa.Table:

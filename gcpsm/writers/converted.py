@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pyarrow as pa
 
 from gcpsm.loading.dataset import Dataset
+from gcpsm.loading.sites import stored
 from gcpsm.psms.feature_record import RECORD, FeatureRecord
 from gcpsm.psms.schema import LINE, typed
 from gcpsm.writers import parquet, tsv
@@ -18,6 +19,10 @@ def write_converted(dataset: Dataset, path: str) -> None:
     table, source = dataset.whole_table(), dataset.sources[0]
     names = [name for name in table.column_names if name != LINE]
     table = table.select(sorted(names, key=source.extra_columns.__contains__))
+    for name, localised in dataset.parts[0].sites.items():
+        title, column = stored.as_column(name, localised, len(table))
+        if localised.basis and title not in names:
+            table = table.append_column(title, column)
     record = FeatureRecord.of(source).to_text()
     with Staging(path, input_paths(dataset)) as staging, staging.open("") as file:
         if path.endswith(".tsv"):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gcpsm.decision.lists import peptides, proteins
+from gcpsm.decision.lists import peptides, proteins, site_psms, sites
 from gcpsm.decision.lists.materials import Materials
 from gcpsm.decision.outcome import Outcome
 from gcpsm.decision.search import Search
@@ -13,13 +13,13 @@ from gcpsm.loading.traits import Extractor
 from gcpsm.settings import Settings
 from gcpsm.support.progress import Progress
 
-_MAKERS = {"peptides": peptides.make, "proteins": proteins.make}
+_MAKERS = {"peptides": peptides.make, "proteins": proteins.make, "sites": sites.make}
 """By the name of the setting that asks for each, which is also that of its file."""
 
 
 def extractors(settings: Settings) -> dict[str, Extractor]:
     """What loading must take from each input for these lists."""
-    return {}
+    return site_psms.EXTRACTORS if settings.sites else {}
 
 
 def read_database(settings: Settings, progress: Progress | None = None) -> Database | None:
@@ -29,9 +29,9 @@ def read_database(settings: Settings, progress: Progress | None = None) -> Datab
     return None
 
 
-def added_to(outcome: Outcome, search: Search, database: Database | None) -> Outcome:
+def added_to(outcome: Outcome, search: Search, database: Database | None, strict: bool = True) -> Outcome:
     """The outcome with the lists that its settings ask for."""
-    materials = Materials(outcome, search, database)
+    materials = Materials(outcome, search, database, strict)
     levels = {name: make(materials) for name, make in _MAKERS.items() if getattr(outcome.settings, name)}
     warnings = [warning for level in levels.values() for warning in level.warnings]
     marks = {name: column for level in levels.values() for name, column in level.psm_marks.items()}

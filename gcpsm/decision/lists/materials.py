@@ -15,6 +15,8 @@ class Materials:
     """The run's own, at its --level."""
     search: Search
     database: Database | None
+    strict: bool = True
+    """Whether it is an error that an option names what the input lacks."""
 
     @property
     def settings(self) -> Settings:

@@ -15,6 +15,7 @@ from gcpsm.readers.assembly import Fields
 from gcpsm.readers.formats.any_notation import peptides_of
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
+from gcpsm.settings import LOCALISATION, Settings
 from gcpsm.support.columns import Column, distinct, from_codes
 from gcpsm.support.formulas import unescape
 from gcpsm.support.threads import ordered_map
@@ -31,7 +32,7 @@ def fields(sheet: Sheet) -> Fields:
     if sheet.delimiter:
         sheet.names = unescape(pa.array(sheet.names)).to_pylist()
         sheet.columns = list(ordered_map(unescape, sheet.columns, sheet.settings.workers))
-    mapped = {field: sheet.need(name) for field, name in sheet.settings.column.items()}
+    mapped = {field: sheet.need(name) for field, name in mapped_columns(sheet.settings).items()}
 
     def spelled(field: str) -> tuple[str, ...]:
         return (mapped[field],) if field in mapped else _SPELLINGS.get(field, (field,))
@@ -130,6 +131,11 @@ def _restore_score(sheet: Sheet) -> None:
 _HINT = "Give the search's unfiltered results. If decoys are only marked in the proteins, use --decoy-pattern."
 FORMAT = TableFormat("table", "unknown", ("spectrum", "is_decoy"), fields, _HINT, prefer=("score",))
 LOOSE = replace(FORMAT, signature=("|".join(_SPELLINGS["spectrum"]),))
+
+
+def mapped_columns(settings: Settings) -> dict[str, str]:
+    """Without the site probabilities, which any format may have beside its own columns."""
+    return {field: name for field, name in settings.column.items() if field != LOCALISATION}
 
 
 def mapped_format(columns: dict[str, str]) -> TableFormat:

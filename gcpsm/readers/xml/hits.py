@@ -76,8 +76,13 @@ def whole_number(value: Any) -> int | None:
 
 
 def keeps_lower_ranks(settings: Settings) -> bool:
-    """Whether the run has a use for more than each spectrum's best hits. Without them, reading is much faster."""
+    """Whether more than each spectrum's best hits go on to compete. Without them, reading is much faster."""
     return settings.chimeric
+
+
+def sets_lower_ranks_aside(settings: Settings) -> bool:
+    """Whether they are wanted only to localise sites. They then go to `Source.lower_ranks`."""
+    return bool(settings.sites) and not keeps_lower_ranks(settings)
 
 
 def top_hits(
@@ -129,6 +134,7 @@ class HitRows:
 class Piece:
     table: pa.Table
     counts: Counter[str]
+    lower_ranks: pa.Table | None = None
 
 
 def gather(reading: Reading, pieces: list[Piece]) -> tuple[pa.Table, dict[str, Column]]:

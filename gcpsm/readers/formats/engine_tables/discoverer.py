@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from gcpsm.modifications.naming import from_label
 from gcpsm.modifications.notation import Modification, to_text
 from gcpsm.modifications.syntax import split_items
@@ -46,20 +48,22 @@ def fields(sheet: Sheet) -> Fields:
     shifts = (sheet.difference(columns.observed, columns.calculated) for columns in _PRECURSORS)
     if name := sheet.find("Probability"):  # SEQUEST's, not PeptideProphet's.
         sheet.scores[name] = Score(name, None, "sequestprobability")
+    if sheet.settings.sites:
+        sheet.source.lost_methionine = np.array([bool(lost) for _, _, lost in parsed])[codes]
     return Fields(
         spectrum=sheet.filled(*COLUMNS["spectrum"], consume=True),
         run=run_names(sheet.filled(*COLUMNS["run"])),
         charge=sheet.charges("Charge"),
-        peptide=as_text(from_codes(codes, [peptide for peptide, _ in parsed])),
-        modifications=from_codes(codes, [text for _, text in parsed]),
+        peptide=as_text(from_codes(codes, [peptide for peptide, _, _ in parsed])),
+        modifications=from_codes(codes, [text for _, text, _ in parsed]),
         proteins=None if proteins is None else from_doubtful_lists(proteins),
         is_decoy=sheet.decoy_flags(label, true_means_decoy=True) if label else None,
         mass_shift=next((shift for shift in shifts if shift is not None), None),
     )
 
 
-def _parse(annotated: str, text: str) -> tuple[str, str]:
-    """`[K].aGmK.[A]` and `N-Term(TMT6plex); M3(Oxidation)`."""
+def _parse(annotated: str, text: str) -> tuple[str, str, str]:
+    """`[K].aGmK.[A]` and `N-Term(TMT6plex); M3(Oxidation)`, as the peptide, its modifications and a lost M."""
     if not (sequence := _SEQUENCE.fullmatch(annotated)):
         raise ValueError("the sequence is not like [K].PEPTIDEK.[A]")
     residues, labels = list(sequence[1].upper()), []
@@ -74,13 +78,13 @@ def _parse(annotated: str, text: str) -> tuple[str, str]:
             residues[position - 1] = label
         else:
             labels.append((position, label))
-    peptide = "".join(residues)
+    peptide, lost = "".join(residues), ""
     if peptide.startswith("M") and any(at == 0 and label.startswith("Met-loss") for at, label in labels):
-        peptide, labels = peptide[1:], _after_met_loss(labels)
+        peptide, labels, lost = peptide[1:], _after_met_loss(labels), "M"
     found: list[Modification] = []
     for position, label in labels:
         found += from_label(peptide, position, label)
-    return peptide, to_text(found)
+    return peptide, to_text(found), lost
 
 
 def _after_met_loss(labels: list[tuple[int, str]]) -> list[tuple[int, str]]:

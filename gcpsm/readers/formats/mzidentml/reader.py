@@ -21,10 +21,18 @@ from gcpsm.readers.formats.mzidentml.protocol import Protocol, protocol_of
 from gcpsm.readers.formats.mzidentml.records import NO_RECORDS, TIME_TERMS, Records, scan
 from gcpsm.readers.formats.mzidentml.references import UNLISTED, bad_spectrum, refuse_reused_ids, resolve
 from gcpsm.readers.recognition import FileFormat, Head, has_root
-from gcpsm.readers.xml.hits import Piece, filled_columns, gather, keeps_lower_ranks, read_either_way, top_hits
+from gcpsm.readers.xml.hits import (
+    Piece,
+    filled_columns,
+    gather,
+    keeps_lower_ranks,
+    read_either_way,
+    sets_lower_ranks_aside,
+    top_hits,
+)
 from gcpsm.readers.xml.stream import Element, Plan, Unsure, fast_batches, local_name, reference_batches
 from gcpsm.support.arrays import BoolArray, IntArray
-from gcpsm.support.columns import to_numpy
+from gcpsm.support.columns import Column, as_text, to_numpy, whole
 
 _SECTIONS = {
     "SequenceCollection": ("DBSequence", "Peptide", "PeptideEvidence"),
@@ -49,9 +57,11 @@ def _read(reading: Reading, _head: Head) -> pa.Table:
         source.warn(f"{unnamed:,} hits have no PeptideEvidence, and count as targets.")
     if any(item.cross_linking for item in lists):
         source.warn("this is a cross-linking search. gcpsm reads each peptide as linear, so no guarantee holds for it.")
+    runs = run_names(table["run"])
+    source.lower_ranks = _lower_ranks(pieces, table["run"], runs, source.score.name)
     fields = Fields(
         spectrum=table["spectrum"],
-        run=run_names(table["run"]),
+        run=runs,
         charge=table["charge"],
         peptide=table["peptide"],
         modifications=table["modifications"],
@@ -75,6 +85,17 @@ def _read(reading: Reading, _head: Head) -> pa.Table:
     parameters = [name for name in psms.column_names if name.removeprefix("source_") in values]
     feature_columns.note_features(source, parameters, (feature_columns.ANY,))
     return feature_columns.with_time(source, psms, list(TIME_TERMS))
+
+
+def _lower_ranks(pieces: list[Piece], paths: Column, runs: Column, score: str) -> pa.Table | None:
+    """`runs` are the names of the best hits' `paths`."""
+    tables = [piece.lower_ranks for piece in pieces if piece.lower_ranks]
+    if not tables:
+        return None
+    lower = stack(tables)
+    own_runs = as_text(runs).take(pc.index_in(as_text(lower["run"]), whole(as_text(paths))))
+    columns = {name: lower[name] for name in ("spectrum", "peptide", "modifications")}
+    return pa.table({"run": own_runs, **columns, "score": lower[f"score:{score}"]})
 
 
 def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Piece]]:
@@ -110,13 +131,16 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Pie
     proteins, peptides, evidence = (pa.concat_tables(x).combine_chunks() for x in zip(*sequences, strict=True))
     for kind, table in zip(_SECTIONS["SequenceCollection"], (proteins, peptides, evidence), strict=True):
         refuse_reused_ids(kind, table)
-    return list(protocols.values()), [
-        Piece(
+
+    def resolved(protocol: Protocol, pieces: list[Piece]) -> Piece:
+        lower = [piece.lower_ranks for piece in pieces if piece.lower_ranks]
+        return Piece(
             resolve(stack([piece.table for piece in pieces]), protocol, proteins, peptides, evidence),
             sum((piece.counts for piece in pieces), Counter()),
+            resolve(stack(lower), protocol, proteins, peptides, evidence) if lower else None,
         )
-        for protocol, pieces in kept.items()
-    ]
+
+    return list(protocols.values()), [resolved(protocol, pieces) for protocol, pieces in kept.items()]
 
 
 def _best_items(records: Records, reading: Reading) -> Piece:
@@ -135,7 +159,8 @@ def _best_items(records: Records, reading: Reading) -> Piece:
                 raise bad_spectrum(items, start, error) from error
         keep |= _of_another_precursor(items, sizes, keep) & ~np.isnan(values)
     counts = Counter({OUTSCORED: int(np.count_nonzero(~keep)), NO_HIT: int(np.count_nonzero(sizes == 0))})
-    return Piece(items.filter(keep), counts)
+    lower = items.filter(~keep & ~np.isnan(values)) if sets_lower_ranks_aside(reading.settings) else None
+    return Piece(items.filter(keep), counts, lower)
 
 
 def _of_another_precursor(items: pa.Table, sizes: IntArray, is_best: BoolArray) -> BoolArray:

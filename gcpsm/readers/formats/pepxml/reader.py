@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from operator import methodcaller
+from operator import attrgetter, methodcaller
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ from gcpsm.readers.assembly import Fields, assemble
 from gcpsm.readers.files import Reading
 from gcpsm.readers.formats.pepxml import through_pyteomics
 from gcpsm.readers.formats.pepxml.records import PepxmlHit, measures, pepxml_hit
+from gcpsm.readers.formats.pepxml.site_evidence import SiteEvidence, note_site_evidence
 from gcpsm.readers.formats.pepxml.thinning import THINNED, thin
 from gcpsm.readers.recognition import FileFormat, Head, has_root
 from gcpsm.readers.xml.hits import (
@@ -37,10 +38,12 @@ from gcpsm.readers.xml.hits import (
     keeps_lower_ranks,
     number,
     read_either_way,
+    sets_lower_ranks_aside,
     top_hits,
     whole_number,
 )
 from gcpsm.readers.xml.stream import BadRecord, Element, Plan, fast_batches, local_name, reference_batches
+from gcpsm.settings import Settings
 from gcpsm.support.columns import Column, repeated, to_numpy
 from gcpsm.support.hashing import hash_text, mix
 
@@ -74,6 +77,7 @@ class _Parsers(NamedTuple):
     whole: Callable[[Any], PepxmlHit]
     value: Callable[[Any, str], float]
     rank: Callable[[Any], Any]
+    peptide: Callable[[Any], str]
 
 
 def _read(reading: Reading, _head: Head) -> pa.Table:
@@ -101,6 +105,8 @@ def _read(reading: Reading, _head: Head) -> pa.Table:
         else None,
         decoy_prefixes=tuple(sorted({run.decoy_prefix for run in runs} - {""})),
     )
+    if reading.settings.sites:
+        note_site_evidence(source, pieces, table, fields)
     others = filled_columns(table, "scan", "hit_rank", "precursor_neutral_mass", "retention_time_sec")
     extras = extra_columns(table, values)
     columns = [*values.items(), *others, *extras.items()]
@@ -121,13 +127,26 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[_Run], list[Piece]]
         return runs[summary]
 
     if fast:
-        parsers = _Parsers(_hit_elements, pepxml_hit, _value_in_element, methodcaller("get", "hit_rank"))
+        parsers = _Parsers(
+            _hit_elements,
+            pepxml_hit,
+            _value_in_element,
+            methodcaller("get", "hit_rank"),
+            methodcaller("get", "peptide", ""),
+        )
     else:
         hits = through_pyteomics.pepxml_hits()
-        parsers = _Parsers(hits, lambda hit: hit, lambda hit, name: hit.scores.get(name, np.nan), lambda hit: hit.rank)
+        parsers = _Parsers(
+            hits,
+            lambda hit: hit,
+            lambda hit, name: hit.scores.get(name, np.nan),
+            attrgetter("rank"),
+            attrgetter("peptide"),
+        )
     _choose_score(reading)
-    score, lower_too = reading.source.score, keeps_lower_ranks(reading.settings)
-    convert = partial(_convert, parsers, score, lower_too, reading.settings.rescore)
+    score, settings = reading.source.score, reading.settings
+    lower_too = keeps_lower_ranks(settings) or sets_lower_ranks_aside(settings)
+    convert = partial(_convert, parsers, score, settings)
     plan = Plan(_SECTIONS, context, convert) if lower_too else Plan(_SECTIONS, context, convert, partial(thin, score))
     pieces = list((fast_batches if fast else reference_batches)(reading, plan))
     return list(runs.values()), pieces
@@ -162,10 +181,14 @@ def _value_in_element(hit: Element, name: str) -> float:
     return np.nan
 
 
-def _convert(
-    parsers: _Parsers, score: Score, lower_too: bool, with_measures: bool, run: _Run, queries: list[Element]
-) -> Piece:
-    batch = HitRows()
+def _convert(parsers: _Parsers, score: Score, settings: Settings, run: _Run, queries: list[Element]) -> Piece:
+    def described(hit: PepxmlHit) -> str:
+        return run.search.describe(hit.peptide, [_shift(hit.peptide, *item) for item in hit.masses])
+
+    batch, lower_too, with_measures = HitRows(), keeps_lower_ranks(settings), settings.rescore
+    evidence = (
+        SiteEvidence(score, parsers.peptide, lambda hit: described(parsers.whole(hit))) if settings.sites else None
+    )
     for query in queries:
         if not query.tag.endswith("spectrum_query"):
             batch.counts[OUTSCORED] += int(query.get(THINNED, 0))
@@ -177,7 +200,9 @@ def _convert(
             batch.count(len(hits), len(best))
             title, get = query.attrib["spectrum"], query.get
             for place, hit in enumerate(map(parsers.whole, best)):
-                modifications = run.search.describe(hit.peptide, [_shift(hit.peptide, *item) for item in hit.masses])
+                modifications = described(hit)
+                if evidence:
+                    evidence.add(hit, hits if modifications and not lower_too else [], values)
                 batch.scores.append(hit.scores)
                 if with_measures:
                     batch.extras.append(measures(hit))
@@ -190,7 +215,7 @@ def _convert(
                 ))  # fmt: skip
         except (KeyError, ValueError) as error:
             raise bad_record("spectrum_query", query, "spectrum", error) from error
-    return batch.finish(_SCHEMA)
+    return evidence.added_to(batch.finish(_SCHEMA)) if evidence else batch.finish(_SCHEMA)
 
 
 def _run_in_title(title: str) -> str:

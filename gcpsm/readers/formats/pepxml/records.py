@@ -18,6 +18,8 @@ class PepxmlHit(NamedTuple):
     mass_shift: float
     scores: dict[str, float]
     attributes: Mapping[str, str]
+    site_probabilities: dict[str, str]
+    """PTMProphet's `ptm_peptide` for each `ptm`."""
 
 
 def measures(hit: PepxmlHit) -> dict[str, float]:
@@ -31,6 +33,7 @@ def measures(hit: PepxmlHit) -> dict[str, float]:
 def pepxml_hit(hit: Element) -> PepxmlHit:
     attributes = hit.attrib
     peptide, proteins, masses, scores = attributes["peptide"], [attributes["protein"]], [], {}
+    sites = {}
     for part in hit:
         tag = part.tag
         if tag.endswith("search_score"):
@@ -48,5 +51,7 @@ def pepxml_hit(hit: Element) -> PepxmlHit:
             for item in part:
                 if item.tag.endswith(("peptideprophet_result", "interprophet_result")):
                     scores[item.tag.rpartition("}")[2].removesuffix("_result")] = number(item.get("probability"))
+                elif item.tag.endswith("ptmprophet_result"):
+                    sites[item.get("ptm", "")] = item.get("ptm_peptide", "")
     rank, mass_shift = whole_number(hit.get("hit_rank")), number(hit.get("massdiff"))
-    return PepxmlHit(rank, peptide, proteins, masses, mass_shift, scores, attributes)
+    return PepxmlHit(rank, peptide, proteins, masses, mass_shift, scores, attributes, sites)

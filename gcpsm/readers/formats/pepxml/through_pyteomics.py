@@ -25,6 +25,8 @@ def pepxml_hits() -> Callable[[Element], list[PepxmlHit]]:
         proteins = [protein["protein"] if isinstance(protein, dict) else protein for protein in info["proteins"]]
         masses = [(int(item["position"]), float(item["mass"])) for item in info["modifications"]]
         rank = whole_number(info.get("hit_rank"))
-        return PepxmlHit(rank, info["peptide"], proteins, masses, number(info.get("massdiff")), scores, element.attrib)
+        sites = {x.get("ptm", ""): x.get("ptm_peptide", "") for x in element.iterfind("*/{*}ptmprophet_result")}
+        shift = number(info.get("massdiff"))
+        return PepxmlHit(rank, info["peptide"], proteins, masses, shift, scores, element.attrib, sites)
 
     return lambda query: [hit_of(hit) for hit in query.iter("{*}search_hit")]

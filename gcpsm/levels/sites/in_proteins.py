@@ -1,0 +1,72 @@
+"""--fasta: the place of each peptide in one of its proteins."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.levels.database import Database
+from gcpsm.psms.tags import TAG
+from gcpsm.support.arrays import IntArray
+from gcpsm.support.columns import Column, lists_of_each, to_numpy, whole
+
+_FLANK = 7
+
+
+@dataclass(frozen=True)
+class Homes:
+    """For each PSM. Where the database lacks its peptide, `proteins` is -1 and `lists` is the input's own."""
+
+    proteins: IntArray
+    starts: IntArray
+    lists: Column
+    """All proteins that hold the peptide, with the chosen one first."""
+    lacking: int
+    warnings: list[str]
+
+
+def find_homes(psms: pa.Table, database: Database, decoy_pattern: str | None) -> Homes:
+    """Of several places the first by accession is chosen, and proteins that the search names come before others."""
+    encoded = whole(psms["peptide"]).dictionary_encode()
+    peptides, codes = encoded.dictionary, to_numpy(encoded.indices).astype(np.int64)
+    accessions, count = pa.array(database.accessions, pa.string()), len(database.accessions)
+    tags = re.compile(decoy_pattern) if decoy_pattern else TAG
+    is_target = np.array([not tags.search(name) for name in database.accessions])
+    matches = database.locate(peptides)
+    owners, proteins, starts = (column[is_target[matches.proteins]] for column in matches)
+
+    split = pc.split_pattern(whole(psms["proteins"]), ";")
+    named = to_numpy(pc.index_in(split.flatten(), accessions).fill_null(-1))
+    pairs = (codes[to_numpy(pc.list_parent_indices(split))] * count + named)[named >= 0]
+    is_named = to_numpy(pc.is_in(pa.array(owners * count + proteins), pa.array(pairs)))
+    order = np.lexsort((starts, to_numpy(pc.rank(accessions))[proteins], ~is_named, owners))
+    order = order[np.diff((owners * count + proteins)[order], prepend=-1) != 0]
+    owners, proteins, starts = owners[order], proteins[order], starts[order]
+
+    found = np.bincount(owners, minlength=len(peptides)) > 0
+    first = np.where(found, np.searchsorted(owners, np.arange(len(peptides))), -1)[codes]
+    lists = pc.binary_join(lists_of_each(accessions.take(proteins), owners, len(peptides)), ";")
+    return Homes(
+        np.append(proteins, -1)[first],
+        np.append(starts, 0)[first],
+        pc.if_else(found[codes], lists.take(codes), whole(psms["proteins"])),
+        int(np.count_nonzero(~found)),
+        database.lacking(peptides, found),
+    )
+
+
+def protein_columns(database: Database, proteins: IntArray, places: IntArray) -> dict[str, Column]:
+    """`places` count from 0."""
+    is_lacking = proteins < 0
+    middles = database.offsets[proteins] + np.where(is_lacking, 0, places)
+    width, text = 2 * _FLANK + 1, np.frombuffer(database.text.encode(), np.uint8)
+    letters = np.lib.stride_tricks.sliding_window_view(text, width)[middles - _FLANK]
+    offsets = np.arange(len(middles) + 1, dtype=np.int32) * width
+    windows = pa.StringArray.from_buffers(len(middles), pa.py_buffer(offsets), pa.py_buffer(letters.tobytes()))
+    return {
+        "protein": pa.array(database.accessions, pa.string()).take(pa.array(proteins, mask=is_lacking)),
+        "protein_position": pa.array(places + 1, pa.int64(), mask=is_lacking),
+        "window": pc.if_else(is_lacking, None, windows),
+    }

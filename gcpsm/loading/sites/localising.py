@@ -1,0 +1,52 @@
+"""Giving each placement in one input its localisation, by the best evidence that the file has."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from gcpsm.errors import InputError
+from gcpsm.loading.sites.gaps import by_gap
+from gcpsm.loading.sites.placements import UNPLACED, Localised, Placements, listed_in, on_their_peptides
+from gcpsm.loading.sites.probabilities import by_probability
+from gcpsm.loading.sites.stored import as_stored
+from gcpsm.psms.source import Source
+from gcpsm.settings import LOCALISATION, Settings
+from gcpsm.support.arrays import BoolArray
+from gcpsm.support.columns import to_numpy
+
+
+def localise(
+    source: Source, table: pa.Table, own_rows: int, won: BoolArray | None, settings: Settings
+) -> dict[str, Localised]:
+    """By modification, for the rows that `won`, and numbered as those. A decoy half follows the first `own_rows`."""
+    won = np.ones(len(table), bool) if won is None else won
+    is_target, numbers = ~to_numpy(table["is_decoy"]), np.cumsum(won) - 1
+    found = {}
+    for name, listed in listed_in(table, settings.sites).items():
+        placements = on_their_peptides(listed.where(won[listed.rows]), table, source.name)
+        needs_one = is_target[placements.rows] & (placements.positions != UNPLACED)
+        localised = Localised(placements, "")
+        if needs_one.any():
+            localised = _by_best_evidence(name, placements.where(needs_one), table.slice(0, own_rows), source, settings)
+            placements.values[needs_one] = localised.placements.values
+            placements.is_listed[needs_one] = localised.placements.is_listed
+        found[name] = replace(localised, placements=replace(placements, rows=numbers[placements.rows]))
+    source.lower_ranks, source.site_probabilities, source.lost_methionine = None, {}, None
+    return found
+
+
+def _by_best_evidence(name: str, placed: Placements, table: pa.Table, source: Source, settings: Settings) -> Localised:
+    found = by_probability(name, placed, table, source, settings)
+    if not found and LOCALISATION in settings.column:
+        raise InputError(f"{source.name}: the column {settings.column[LOCALISATION]!r} has no probability for {name}.")
+    found = found or as_stored(name, placed, table, source) or by_gap(name, placed, table, source)
+    if found:
+        return found
+    raise InputError(
+        f"{source.name} has neither site probabilities for {name} nor lower ranks scored by {source.score.name}, "
+        "and --sites needs one of them."
+        "\nExport five or more ranks for each spectrum, or the results of PTMProphet, MaxQuant, ptmRS or PhosphoRS, "
+        f"or name a column with --column {LOCALISATION}=NAME. A converted table needs convert --sites, "
+        "with the same --score."
+    )

@@ -1,0 +1,102 @@
+"""The modifications that --sites names, with one entry for each time that a hit carries one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+import pyarrow as pa
+
+from gcpsm.errors import InputError, shorten
+from gcpsm.modifications.notation import variable_part
+from gcpsm.modifications.vocabularies import C_TERM, N_TERM
+from gcpsm.modifications.wanted import counted_as, is_wanted
+from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
+from gcpsm.support.columns import as_text, distinct_rows, first_true, string_buffers, whole
+
+UNPLACED = -1
+TERMINI = {ord("n"): N_TERM, ord("c"): C_TERM}
+
+
+@dataclass(frozen=True)
+class Placements:
+    rows: IntArray
+    """Ascending, within one input."""
+    positions: IntArray
+    """From 1. The termini are 0 and one past the last residue."""
+    residues: IntArray
+    """The letter's code, a key of TERMINI, or 0 where there is no position."""
+    values: FloatArray
+    """The localisations. NaN where there is none."""
+    is_listed: BoolArray
+    """False where the localisation tool says nothing of this very site."""
+
+    def where(self, chosen: BoolArray | IntArray) -> "Placements":
+        return Placements(*(getattr(self, item.name)[chosen] for item in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Placements"]) -> "Placements":
+        return cls(*(np.concatenate([getattr(part, item.name) for part in parts]) for item in fields(cls)))
+
+
+@dataclass(frozen=True)
+class Localised:
+    """One modification in one input."""
+
+    placements: Placements
+    basis: str
+    """What the localisations are, in words. Empty if no target hit needs one."""
+    warnings: tuple[str, ...] = ()
+
+
+def residue_name(code: int) -> str:
+    return TERMINI.get(code, chr(code))
+
+
+def site_keys(rows: IntArray, positions: IntArray) -> IntArray:
+    return (rows.astype(np.int64) << 24) + positions
+
+
+def listed_in(table: pa.Table, wanted: Sequence[str]) -> dict[str, Placements]:
+    """By modification, with the residues that the `modifications` column states, and no localisations yet."""
+    codes, texts = distinct_rows(table["modifications"], table["fixed_modifications"])
+    entries: dict[str, list[tuple[int, int, int]]] = {}
+    for code, pair in enumerate(texts):
+        for position, name, site in variable_part(*pair):
+            stated = ord(site) if len(site) == 1 else 0
+            entries.setdefault(counted_as(name), []).append((code, UNPLACED if position is None else position, stated))
+    found = {}
+    for name in sorted(name for name in entries if is_wanted(wanted, name)):
+        owners, positions, residues = np.array(entries[name], np.int32).T
+        sizes = np.bincount(owners, minlength=len(texts))
+        rows, items = spread((np.cumsum(sizes) - sizes)[codes], sizes[codes])
+        if count := len(rows):
+            found[name] = Placements(
+                rows, positions[items], residues[items], np.full(count, np.nan), np.zeros(count, bool)
+            )
+    return found
+
+
+def spread(firsts: IntArray, counts: IntArray) -> tuple[IntArray, IntArray]:
+    """For ranges given by their starts and sizes: each member's range, and the member."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) + (firsts - (np.cumsum(counts) - counts))[owners]
+
+
+def on_their_peptides(placements: Placements, table: pa.Table, file: str) -> Placements:
+    """With each residue as the peptide has it. A position that does not fit its peptide is refused."""
+    offsets, letters = string_buffers(whole(as_text(table["peptide"])))
+    rows, positions, stated = placements.rows, placements.positions, placements.residues
+    lengths = np.diff(offsets)[rows]
+    if not lengths.all():
+        raise InputError(f"{file} has PSMs without a peptide, which --sites needs.")
+    own = letters[offsets[rows] + np.clip(positions, 1, lengths) - 1].astype(np.int32)
+    is_inside = (positions >= 1) & (positions <= lengths)
+    is_wrong = (positions > lengths + 1) | (is_inside & (stated > 0) & (stated != own) & (own != ord("X")))
+    if (first := first_true(is_wrong)) is not None:
+        spectrum, peptide, text = (table[x][int(rows[first])].as_py() for x in ("spectrum", "peptide", "modifications"))
+        raise InputError(
+            f"{file}, spectrum {shorten(spectrum)}: {shorten(text)} does not fit the peptide {shorten(peptide)}."
+            "\nFor --sites, positions must count the residues from 1."
+        )
+    residues = np.select([is_inside, positions == 0, positions > lengths], [own, ord("n"), ord("c")], 0)
+    return replace(placements, residues=residues)

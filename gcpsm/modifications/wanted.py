@@ -1,0 +1,34 @@
+"""Which modifications `--sites` names."""
+
+import re
+from collections.abc import Sequence
+
+from gcpsm.modifications.naming import canonical_name
+from gcpsm.modifications.vocabularies import C_TERM, N_TERM
+
+_WITH_SITES = re.compile(r"(?i)(.+?) ?[\[(](?:(?:protein |any )?([nc])-?term|([a-z]+))[\])]")
+
+
+def counted_as(name: str) -> str:
+    """OpenMS has a name of its own for phosphate on a decoy residue."""
+    return "Phospho" if name.lower() == "phosphodecoy" else name
+
+
+def is_named(label: str, name: str) -> bool:
+    """Whether `label`, in any spelling and letter case, is the modification `name`."""
+    return name.lower() in (label.strip().lower(), counted_as(canonical_name(label)).lower())
+
+
+def asks_for(given: str, name: str, site: str | None = None) -> bool:
+    """Whether `given`, such as phospho, Phospho[Y] or Phospho (ST), covers this modification, on `site` or anywhere."""
+    if is_named(given, name):
+        return True
+    found = _WITH_SITES.fullmatch(given.strip())
+    if not (found and is_named(found[1], name)):
+        return False
+    sites = [{"n": N_TERM, "c": C_TERM}[found[2].lower()]] if found[2] else list(found[3].upper())
+    return site is None or site in sites
+
+
+def is_wanted(given: Sequence[str], name: str, site: str | None = None) -> bool:
+    return any(asks_for(one, name, site) for one in given)

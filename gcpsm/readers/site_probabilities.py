@@ -1,0 +1,138 @@
+"""The columns in which localisation tools give each candidate site's probability, and their notations."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.modifications.naming import mass_of, tolerance
+from gcpsm.modifications.wanted import asks_for, is_named
+from gcpsm.psms.identity import folded
+from gcpsm.psms.schema import numbers_in
+from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
+from gcpsm.support.columns import Column, first_true, to_numpy
+
+PTMPROPHET = "PTMProphet "
+"""Before the `ptm` attribute, in the name of what is taken from a pepXML."""
+_FRAGPIPE = re.compile(r"[A-Znc\[\]^*-]+[:(][+-]?\d+\.\d+\)?")
+_MAXQUANT = re.compile(r"(?i)(.+) Probabilities")
+_PTMRS = re.compile(r"(?:ptmrs|phosphors)\d*(.*)siteprobabilities")
+# S3(Phospho): 99.5 among the best sites, and S(3): 99.5 in one modification's own column.
+_PTMRS_ITEM = r"^\s*(?:[A-Z]\(?(?P<place>\d{1,6})\)?|(?P<end>[NC])-Term)(?:\((?P<label>.+)\))?:\s*(?P<percent>\S+)\s*$"
+_ROUNDING = 1.001
+
+
+class Probabilities(NamedTuple):
+    """One entry for each site that a cell lists."""
+
+    rows: IntArray
+    positions: IntArray
+    values: FloatArray
+
+
+class BadCell(ValueError):
+    def __init__(self, row: int, cause: str) -> None:
+        super().__init__(cause)
+        self.row = row
+
+
+Parser = Callable[[Column, Column], Probabilities]
+"""Of the cells and their bare peptides."""
+
+
+def parser_of(column: str, name: str) -> Parser | None:
+    """How to read this column, if its name shows that it holds the probabilities of the modification `name`."""
+    if found := _PTMRS.fullmatch(folded(column)):
+        is_own = found[1] in ("best", folded(name)) or is_named(found[1] or "Phospho", name)
+        return partial(_from_ptmrs, name) if is_own else None
+    if column == "PhosphoRS_site_probs":
+        return _from_phosphors if name == "Phospho" else None
+    if column.startswith(PTMPROPHET) or _FRAGPIPE.fullmatch(column):
+        masses, own = map(float, re.findall(r"-?\d+\.\d+", column)), mass_of(name)
+        has_the_mass = own is not None and any(abs(mass - own) <= tolerance(mass) for mass in masses)
+        return from_inline if has_the_mass or is_named(column.removeprefix(PTMPROPHET), name) else None
+    found = _MAXQUANT.fullmatch(column)
+    return from_inline if found and asks_for(found[1], name) else None
+
+
+def is_ptmrs(column: str) -> bool:
+    return bool(_PTMRS.fullmatch(folded(column)))
+
+
+def from_inline(cells: Column, peptides: Column) -> Probabilities:
+    """`AGS(0.98)T(0.02)K`, with `n(1.0)` and `c(1.0)` at the ends. PTMProphet's tables list one for each mass."""
+    split = pc.split_pattern(cells, ", ")
+    owners = _owners(split)
+    try:
+        found = _from_one_inline(split.flatten(), peptides.take(owners))
+    except BadCell as error:
+        raise BadCell(int(owners[error.row]), str(error)) from None
+    return found._replace(rows=owners[found.rows])
+
+
+def _from_one_inline(cells: Column, peptides: Column) -> Probabilities:
+    cells = pc.ascii_trim(cells, "_ ")
+    cells = pc.if_else(pc.is_in(cells, pa.array(["-", "NA", "NaN", "nan"])), "", cells)
+    split = pc.split_pattern(pc.replace_substring(cells, ")", "("), "(")
+    sizes, rows, pieces = to_numpy(pc.list_value_length(split)), _owners(split), split.flatten()
+    shape = "is not like AGS(0.98)T(0.02)K"
+    _refuse(sizes % 2 == 0, np.arange(len(sizes)), shape)
+    # Stretches of residues and numbers take turns.
+    is_number = (np.arange(len(rows)) - (np.cumsum(sizes) - sizes)[rows]) % 2 == 1
+    marked = pieces.filter(~is_number)
+    stretches, starts = pc.ascii_trim(marked, "nc"), np.append(0, np.cumsum(sizes // 2 + 1)).astype(np.int32)
+    bare = pc.binary_join(pa.ListArray.from_arrays(starts, stretches), "")
+    differs = pc.not_equal(*(pc.replace_substring(text, "I", "L") for text in (bare, peptides)))
+    _refuse(to_numpy(pc.and_(differs, pc.not_equal(cells, ""))), np.arange(len(sizes)), f"{shape} with its peptide")
+    passed = np.append(0, np.cumsum(to_numpy(pc.binary_length(stretches))))
+    before = np.flatnonzero(np.roll(is_number, -1)[~is_number])
+    rows = rows[is_number]
+    positions = passed[before + 1] - passed[starts[rows]] + to_numpy(pc.ends_with(marked, "c"))[before]
+    return Probabilities(rows, positions, _shares(pieces.filter(is_number), rows, 1))
+
+
+def _from_ptmrs(name: str, cells: Column, peptides: Column) -> Probabilities:
+    """A cell with a remark in place of sites, such as `Too many isoforms`, lists none."""
+    split = pc.split_pattern(cells, ";")
+    items = split.flatten().dictionary_encode()
+    parts = pc.extract_regex(items.dictionary, _PTMRS_ITEM)
+    is_unread = pc.and_(parts.is_null(), pc.match_substring_regex(items.dictionary, r":\s*\d"))
+    _refuse(to_numpy(is_unread.take(items.indices)), _owners(split), "is not like S3(Phospho): 99.5 or S(3): 99.5")
+    labels = pc.struct_field(parts, "label")
+    own = [label for label in pc.unique(labels).drop_null().to_pylist() if not label or is_named(label, name)]
+    kept = to_numpy(pc.is_in(labels, pa.array(own, pa.string())).take(items.indices))
+    rows, parts = _owners(split)[kept], parts.take(items.indices.filter(kept))
+    places = to_numpy(pc.utf8_lpad(parts.field("place"), 1, "0").cast(pa.int64()))
+    at_the_end = to_numpy(pc.equal(parts.field("end"), "C"))
+    positions = np.where(at_the_end, to_numpy(pc.binary_length(peptides))[rows] + 1, places)
+    return Probabilities(rows, positions, _shares(parts.field("percent"), rows, 100))
+
+
+def _from_phosphors(cells: Column, _peptides: Column) -> Probabilities:
+    """`{3: 97.9, 5: 2.1}`: percentages, at places that are counted from 0."""
+    split = pc.split_pattern(pc.ascii_trim(cells, "{} "), ",")
+    filled = to_numpy(pc.not_equal(split.flatten(), ""))
+    rows, items = _owners(split)[filled], split.flatten().filter(filled)
+    parts = pc.extract_regex(items, r"^\s*(?P<place>\d{1,6}):\s*(?P<percent>\S+)\s*$")
+    _refuse(to_numpy(parts.is_null()), rows, "is not like {3: 97.9, 5: 2.1}")
+    positions = to_numpy(parts.field("place").cast(pa.int64())) + 1
+    return Probabilities(rows, positions, _shares(parts.field("percent"), rows, 100))
+
+
+def _owners(lists: Column) -> IntArray:
+    return to_numpy(pc.list_parent_indices(lists))
+
+
+def _shares(texts: Column, rows: IntArray, certain: int) -> FloatArray:
+    values = numbers_in(pa.table({"value": pc.replace_substring(texts, ",", ".")}), "value") / certain
+    _refuse(~((values >= 0) & (values <= _ROUNDING)), rows, f"holds what is not a probability from 0 to {certain}")
+    return np.minimum(values, 1.0)
+
+
+def _refuse(is_bad: BoolArray, rows: IntArray, cause: str) -> None:
+    if (first := first_true(is_bad)) is not None:
+        raise BadCell(int(rows[first]), cause)
