@@ -19,3 +19,10 @@ done
 gcpsm simulate pfind --size 6000 --foreign 0.25 -o example
 cp example.spectra "$target"
 gzip -9n < example.truth.tsv > "$target/example.truth.tsv.gz"
+
+python "$target/../scripts/simulate_phospho.py"
+comet-ms -Pphospho.comet.params phospho.mgf > /dev/null
+sed -i "s|$PWD/||g" phospho.pep.xml
+for file in phospho.pep.xml phospho.fasta phospho.truth.tsv; do
+  gzip -9n < "$file" > "$target/$file.gz"
+done

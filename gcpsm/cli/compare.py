@@ -23,7 +23,7 @@ _MEANINGS = {
 @click.option(
     "--truth",
     type=click.Path(path_type=Path),
-    help="A table of spectrum, peptide, and optionally run and modifications.",
+    help="A table of spectrum, peptide, and optionally run, modifications and protein.",
 )
 @click.option("--entrapment-pattern", metavar="REGEX", help="Matches the entrapment proteins.")
 @click.option("--entrapment-ratio", type=click.FloatRange(0, 1e9, min_open=True), metavar="R",
@@ -33,6 +33,7 @@ _MEANINGS = {
     options.STATISTICS,
     options.GROUPING,
     options.RESCORING,
+    options.LISTS,
     options.READING,
     options.DECOYS,
     options.PREFIX,
@@ -116,4 +117,15 @@ def _show(result: "Comparison") -> None:
         cells.setdefault(row["group"], [row["group"]]).append(cell(row["selections"]) + wrong)
     terminal.say("Selections in each group (FDP by sequence)" if result.correct else "Selections in each group")
     terminal.table(["group", *(row["method"] for row in result.overall)], list(cells.values()))
+    if result.by_level:
+        by_method: dict[str, dict[str, str]] = {}
+        for row in result.by_level:
+            name = row["level"] if row["subset"] == "all" else f"  {row['subset']}"
+            wrong = f" ({row['fdp']:.1%})" if row["wrong"] is not None and row["selections"] else ""
+            by_method.setdefault(name, {})[row["method"]] = cell(row["selections"]) + wrong
+        methods = [row["method"] for row in result.overall]
+        terminal.say(f"\nSelections at each level{' (the wrong share)' if result.correct else ''}")
+        terminal.table(
+            ["level", *methods], [[name, *(own.get(x, "0") for x in methods)] for name, own in by_method.items()]
+        )
     terminal.say(f"\n{CAUTION}")

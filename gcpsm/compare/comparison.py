@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from gcpsm import pipeline, stats
-from gcpsm.compare import truth
-from gcpsm.decision import guarantees, paths
+from gcpsm.compare import level_truth, truth
+from gcpsm.decision import guarantees, lists, paths
 from gcpsm.decision.group_table import baseline, decoy_warnings
 from gcpsm.decision.grouped import Grouped
+from gcpsm.decision.level_list import LIST_NAMES
 from gcpsm.decision.methods import method_named
 from gcpsm.decision.methods.entry import Problem
 from gcpsm.decision.options import lacks_group_ratios
+from gcpsm.decision.search import Search
+from gcpsm.levels.database import Database
 from gcpsm.loading.checks import input_warnings
 from gcpsm.loading.inputs import Given
 from gcpsm.rescoring.result import Rescoring, ranked_by
@@ -32,6 +35,8 @@ class Comparison:
     grouped: Grouped
     overall: list[Row]
     by_group: list[Row]
+    by_level: list[Row]
+    """The further lists, each as `filter` gives it with that method."""
     correct: dict[str, int]
     """How many target top hits are right, under each meaning that the truth allows."""
     entrapment_ratio: float | None
@@ -52,7 +57,9 @@ def compare(
     names: tuple[str, ...] = METHODS,
 ) -> Comparison:
     """Run the methods `names`. `entrapment` is the pattern of the entrapment proteins, and their database's ratio."""
-    grouped = pipeline.read_search(given, settings, progress).group(settings, strict_names=True)
+    database = lists.read_database(settings, progress)
+    search = pipeline.read_search(given, settings, progress)
+    grouped = search.group(settings, strict_names=True)
     dataset, groups = grouped.dataset, grouped.groups
     warnings = input_warnings(dataset.sources, settings) + grouped.warnings
     if settings.correction == "constant":
@@ -95,4 +102,30 @@ def compare(
         by_group += [{"method": name, "group": group, **row} for group, row in zip(groups.names, rows[1:], strict=True)]
     warnings += dict.fromkeys(warning for each in learned.values() if each for warning in each.warnings)
     totals = {meaning: each[0] for meaning, each in possible.items()}
-    return Comparison(grouped, overall, by_group, totals, entrapment[1] if entrapment else None, warnings)
+    by_level = []
+    if any(getattr(settings, name) for name in LIST_NAMES):
+        pattern = entrapment[0] if entrapment else None
+        by_level = _levels(search, database, [row["method"] for row in overall], truth_file, pattern, warnings)
+    return Comparison(grouped, overall, by_group, by_level, totals, entrapment[1] if entrapment else None, warnings)
+
+
+def _levels(
+    search: Search,
+    database: Database | None,
+    names: list[str],
+    truth_file: Path | None,
+    entrapment: re.Pattern[str] | None,
+    warnings: list[str],
+) -> list[Row]:
+    settings, by_level = search.psms.settings, []
+    sample = level_truth.Sample.read(truth_file, settings) if truth_file else level_truth.Sample()
+    for name in names:
+        outcome = lists.added_to(search.filter(replace(settings, method=name)), search, database)
+        for level_name, level in outcome.levels.items():
+            scored = level_truth.scored(level_name, level, sample, entrapment)
+            by_level += [{"method": name, **row} for row in scored]
+            warnings += [warning for warning in level.warnings if warning not in warnings]
+    if truth_file and (unjudged := sorted({row["level"] for row in by_level if row["wrong"] is None})):
+        needs = {"proteins": "a column protein", "sites": "modifications with their positions"}
+        warnings += [f"To judge {level}, {truth_file} needs {needs[level]}." for level in unjudged]
+    return by_level

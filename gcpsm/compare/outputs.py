@@ -13,7 +13,10 @@ def write(comparison: Comparison, also_inputs: Sequence[str]) -> list[Path]:
     dataset = comparison.grouped.dataset
     prefix = prefix_for(dataset.settings, dataset.sources[0].name)
     with Staging(prefix, [*input_paths(dataset), *also_inputs]) as staging:
-        for ending, rows in ((".compare.tsv", comparison.overall), (".compare-groups.tsv", comparison.by_group)):
+        tables = {".compare.tsv": comparison.overall, ".compare-groups.tsv": comparison.by_group}
+        if comparison.by_level:
+            tables[".compare-levels.tsv"] = comparison.by_level
+        for ending, rows in tables.items():
             with staging.open(ending) as file:
                 tsv.write_rows(file, rows)
         if dataset.settings.report:

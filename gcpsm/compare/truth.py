@@ -14,6 +14,8 @@ from gcpsm.modifications.notation import Modification, from_text, to_text, varia
 from gcpsm.psms.decoys import by_proteins
 from gcpsm.readers import open_table
 from gcpsm.readers.formats.any_notation import peptides_of
+from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray, HashArray
 from gcpsm.support.columns import Column, as_text, map_distinct, to_numpy
 from gcpsm.support.hashing import hash_text, mix
@@ -25,12 +27,17 @@ MEANINGS: dict[str, Callable[[list[Modification]], str] | None] = {
 }
 
 
-def correct_matches(dataset: Dataset, path: Path, warnings: list[str]) -> dict[str, BoolArray]:
-    """The correct targets under each meaning that the truth file can judge. I and L count as one residue."""
-    sheet = open_table(path, dataset.settings, ("spectrum", "peptide"))
+def open_truth(path: Path, settings: Settings) -> tuple[Sheet, Column, Column]:
+    """The table, its bare sequences, and their modifications if it gives any."""
+    sheet = open_table(path, settings, ("spectrum", "peptide"))
     if sheet is None:
         raise InputError(f"{path}: a truth file needs the columns spectrum and peptide.")
-    peptides, modifications = peptides_of(sheet, sheet.text("peptide"), sheet.optional("modifications"))
+    return sheet, *peptides_of(sheet, sheet.text("peptide"), sheet.optional("modifications"))
+
+
+def correct_matches(dataset: Dataset, path: Path, warnings: list[str]) -> dict[str, BoolArray]:
+    """The correct targets under each meaning that the truth file can judge. I and L count as one residue."""
+    sheet, peptides, modifications = open_truth(path, dataset.settings)
     blank = to_numpy(pc.equal(as_text(peptides), ""))
     if blank.all():
         raise InputError(f"{path}: the column peptide holds no peptide, so no match could be judged.")

@@ -127,7 +127,7 @@ class Outcome:
                 learned = self.dataset.scores[positions] if self.is_rescored else [None] * len(positions)
                 added[LEARNED_SCORE] = pa.array(learned, pa.float64())
             added |= {name: column.take(positions) for name, column in self.marks.items()}
-            own = {_apart_from(added, name): table[name] for name in table.column_names if name != LINE}
+            own = {_apart_from(added, name, table): table[name] for name in table.column_names if name != LINE}
             return function(pa.table(own | added))
 
         accepted = self.selection.accepted
@@ -173,5 +173,9 @@ class Outcome:
         return summary
 
 
-def _apart_from(added: Mapping[str, Column], name: str) -> str:
-    return f"source_{name}" if name.lower() in added else name
+def _apart_from(added: Mapping[str, Column], name: str, table: pa.Table) -> str:
+    if name.lower() not in added:
+        return name
+    while name.lower() in added or name in table.column_names:
+        name = f"source_{name}"
+    return name
