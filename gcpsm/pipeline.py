@@ -24,7 +24,7 @@ def run(given: Given, settings: Settings, progress: Progress | None = None, stri
     search = read_search(given, settings, progress)
     outcome = search.filter(settings, strict_names)
     warnings += input_warnings(search.psms.sources, settings)
-    return lists.added_to(replace(outcome, warnings=warnings + outcome.warnings), search, database)
+    return lists.added_to(replace(outcome, warnings=warnings + outcome.warnings), search, database, strict_names)
 
 
 def read_search(given: Given, settings: Settings, progress: Progress | None = None) -> Search:

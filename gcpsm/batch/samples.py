@@ -13,7 +13,7 @@ from gcpsm.settings import Settings
 from gcpsm.support.paths import distinct_labels, safe_file_name, system_path
 
 _RESULT = re.compile(r"(?i)\.(spectra|pepxml|xml|mzid|mztab|pin|pout|tsv|csv|txt|tab|parquet)(\.gz)?$")
-_OWN_OUTPUT = re.compile(r"\.(psms|all|groups|samples|compare|compare-groups|native)\.\w+$")
+_OWN_OUTPUT = re.compile(r"\.(psms|all|peptides|proteins|sites|groups|samples|compare(-\w+)?|native)\.\w+$")
 _LARGEST_SHEET = 2**22
 _Warn = Callable[[list[str]], None]
 

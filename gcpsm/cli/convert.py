@@ -10,6 +10,7 @@ from gcpsm.errors import UsageError
 @click.command("convert")
 @click.argument("source", type=click.Path(readable=False), metavar="INPUT")
 @click.option("-o", "--output", "path", type=click.Path(), help="A .parquet or .tsv file. [STEM.gcpsm.parquet]")
+@click.option("--sites", multiple=True, metavar="NAME", help="Keep what filter --sites NAME will need.")
 @options.using(options.READING, options.DECOYS, options.RUNNING)
 def command(source: str, path: str | None, **given: Any) -> None:
     """Write an input's best hit for each spectrum, targets and decoys, as the PSM table. Nothing is filtered.

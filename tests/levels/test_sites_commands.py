@@ -1,0 +1,20 @@
+from pathlib import Path
+
+from tests.levels.site_support import LOOSE, competition, padded, sites
+from tests.support import run, save, table
+
+
+def test_a_sample_without_the_modification_still_finishes():
+    paths = save(padded(competition()), "with.tsv"), save(padded([]), "without.tsv")
+    fasta = save(">P1\n" + "".join(f"AASSY{x}" for x in "CDEFGHMNP"), "db.fasta")
+    options = ("--sites", "Phospho", "--decoy-residue", "A", "--flr", "0.6", "--fasta", fasta)
+    run("batch", *paths, *LOOSE, *options, "--threads", "1", "-o", "plate")
+    full, empty = (table(f"plate_samples/{name}.sites.tsv") for name in ("with", "without"))
+    assert (len(full), len(empty)) == (8, 0)
+    assert list(full.columns) == list(empty.columns)
+
+
+def test_convert_keeps_the_localisations_when_asked():
+    expected = sites(competition())[0]
+    run("convert", "input.tsv", "--sites", "phospho", "-o", "c.parquet")
+    assert sites(Path("c.parquet"))[0].equals(expected)
