@@ -27,6 +27,7 @@ FIELDS = (
     LOCALISATION,
 )  # fmt: skip
 QC_RULES = ("min_accepted", "min_id_rate", "max_decoy_balance", "min_share", "max_share", "outlier_z")
+PRESETS = ("recommended", "paper", "phospho", "open-search", "facility-qc")
 EVERY_GROUP = "*"
 
 _Parser = Callable[[Any], Any]
@@ -198,8 +199,10 @@ class Settings:
 
     @classmethod
     def build(cls, config: str | os.PathLike[str] | None = None, **options: Any) -> "Settings":
-        """`options` win over the `config` file. An option that is None counts as not given."""
-        from_file = _parse(_read_config(Path(config)), f"{config}: ") if config is not None else {}
+        """`options` win over the `config` file, and that over a `preset`. An option that is None is not given."""
+        in_file = dict(_read_config(Path(config))) if config is not None else {}
+        preset_in_file = in_file.pop("preset", None)
+        from_file = _preset(options.pop("preset", None) or preset_in_file) | _parse(in_file, f"{config}: ")
         given = _parse(options, "--")
         if "score" in from_file and given.get("score", from_file["score"]) != from_file["score"]:
             from_file.pop("higher_is_better", None)  # It describes the file's score.
@@ -239,6 +242,17 @@ def _parse(options: Mapping[str, Any], origin: str) -> dict[str, Any]:
         except ValueError as error:
             raise UsageError(f"{origin}{name.replace('_', '-')}: {error}") from None
     return parsed
+
+
+def _preset(name: Any) -> dict[str, Any]:
+    if name is None:
+        return {}
+    if name not in PRESETS:
+        raise UsageError(f"--preset: {name!r} is not one of {', '.join(PRESETS)}.")
+    package = Path(__file__).parent
+    # A wheel has them inside the package, and a clone beside it.
+    folder = package / "presets" if (package / "presets").is_dir() else package.parent / "configs"
+    return _parse(_read_config(folder / f"{name}.toml"), f"the preset {name}: ")
 
 
 def _decoded(data: bytes) -> str:

@@ -25,6 +25,7 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
     \b
     Examples:
       gcpsm filter results.spectra --group-by modification --fdr 0.01
+      gcpsm filter results.pep.xml --preset recommended
       gcpsm filter *.pep.xml --method budget --group-fdr 5% -o out/study
       gcpsm filter target.txt --decoys decoy.txt --level peptide
     """

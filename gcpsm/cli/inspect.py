@@ -9,7 +9,7 @@ from gcpsm.errors import InputError, some_of
 
 @click.command("inspect")
 @options.using(options.INPUTS, options.GROUPING[:1], options.GROUPING[3:], options.RESCORING[1:])
-@options.using(options.READING, options.DECOYS, options.RUNNING[:2])
+@options.using(options.READING, options.DECOYS, options.RUNNING[:3])
 @click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
 def command(inputs: tuple[str, ...], as_json: bool, **given: Any) -> None:
     """Show what gcpsm finds in each input. Nothing is filtered or written.

@@ -127,6 +127,11 @@ TABLES = [
 ]
 RUNNING = [
     _option(
+        "--preset",
+        type=click.Choice(choices.PRESETS),
+        help="Ready settings. recommended is budget with rescoring, peptides and proteins. A config wins over it.",
+    ),
+    _option(
         "--config", type=click.Path(), help="A TOML file of settings, or an earlier summary.json. Flags win over it."
     ),
     _option("--threads", metavar="N", help="Results do not depend on it. [the cores granted, up to 8]"),
