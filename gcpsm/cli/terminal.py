@@ -1,6 +1,8 @@
 """Tables and verdicts on standard output; progress and warnings on standard error."""
 
+import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +18,12 @@ _SECONDS_BETWEEN_LOG_LINES = 10
 
 def say(text: str = "") -> None:
     click.echo(printable(text))
+
+
+def paragraph(text: str) -> None:
+    """After a blank line. At a terminal, its lines break between words."""
+    width = min(shutil.get_terminal_size().columns, 120)
+    say("\n" + (textwrap.fill(text, width, break_on_hyphens=False) if sys.stdout.isatty() else text))
 
 
 def note(text: str) -> None:

@@ -15,7 +15,7 @@ from gcpsm.decision.grouped import Grouped
 from gcpsm.decision.level_list import LIST_NAMES
 from gcpsm.decision.methods import method_named
 from gcpsm.decision.methods.entry import Problem
-from gcpsm.decision.options import lacks_group_ratios
+from gcpsm.decision.options import lacks_group_ratios, without_effect
 from gcpsm.decision.search import Search
 from gcpsm.levels.database import Database
 from gcpsm.loading.checks import input_warnings
@@ -61,7 +61,7 @@ def compare(
     search = pipeline.read_search(given, settings, progress)
     grouped = search.group(settings, strict_names=True)
     dataset, groups = grouped.dataset, grouped.groups
-    warnings = input_warnings(dataset.sources, settings) + grouped.warnings
+    warnings = without_effect(settings) + input_warnings(dataset.sources, settings) + grouped.warnings
     if settings.correction == "constant":
         warnings.append(NO_GUARANTEE)
     warnings += decoy_warnings(groups, baseline(dataset, groups, settings), settings)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from gcpsm import stats
+from gcpsm.decision.explaining import idle_ceilings
 from gcpsm.decision.group_table import baseline, decoy_warnings, tabulate
 from gcpsm.decision.grouped import Grouped
 from gcpsm.decision.methods import method_named
@@ -33,6 +34,7 @@ def decide(grouped: Grouped, settings: Settings, rescoring: Rescoring | None = N
         within = stats.separate(*problem.arrays, ratio=problem.ratios).q_values
     rows = tabulate(dataset, groups, base, selection, within, settings)
     warnings = grouped.warnings + decoy_warnings(groups, base, settings)
+    warnings += idle_ceilings(rows, selection.correction_factor, settings)
     errors = ErrorCurves.fit(*problem.arrays, per_group(settings.ratio, groups.names, 1.0))
     outcome = Outcome(
         settings, dataset, groups, grouped.group_by, selection, within, errors, rows, base.pooled_threshold, warnings

@@ -1,6 +1,7 @@
 """The groups table: what each group holds, what was accepted, and why not more."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,9 @@ from gcpsm.settings import EVERY_GROUP, Settings, for_group
 from gcpsm.stats.hypotheses import Hypotheses
 from gcpsm.stats.pooled_curve import pooled_cuts
 from gcpsm.support.arrays import BoolArray, FloatArray
+
+_MOST_WEAK = 0.1
+"""The share of a group's right matches that may score below its median decoy."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,11 @@ def tabulate(
                 decoys_above=wrong if accepted else 0,
                 estimated_fdr=_estimate(accepted, wrong, ratio),
                 members=" | ".join(groups.merged) if name == RARE else name,
-                note="" if accepted else _why_empty(targets, own_level, best_estimates[code] / ratio, settings),
+                note=""
+                if accepted
+                else _why_empty(
+                    targets, own_level, best_estimates[code] / ratio, selection.correction_factor, settings
+                ),
                 fdp_bound=stats.fdp_bound(accepted, wrong) if accepted and ratio <= 1 else None,
                 pooled_accepted=pooled[code][1],
                 pooled_decoys=pooled[code][0],
@@ -129,11 +137,7 @@ def decoy_warnings(groups: Groups, base: Baseline, settings: Settings) -> list[s
         for name, (decoys, targets) in zip(groups.names, base.totals, strict=True)
         if not decoys and targets >= checks.MANY
     ]
-    unbalanced = [
-        name
-        for name, (decoys, targets) in zip(groups.names, base.low, strict=True)
-        if checks.has_excess_of_targets(targets, decoys, for_group(settings.ratio, name, 1.0))
-    ]
+    unbalanced = _unbalanced(groups.names, base.totals, base.low, settings)
     warnings = []
     if without_decoys:
         warnings.append(
@@ -149,24 +153,43 @@ def decoy_warnings(groups: Groups, base: Baseline, settings: Settings) -> list[s
     return warnings
 
 
-def is_unbalanced(row: GroupRow, settings: Settings) -> bool:
-    """Whether the group has clearly more targets than decoys at low scores."""
-    return checks.has_excess_of_targets(
-        row.low_score_targets, row.low_score_decoys, for_group(settings.ratio, row.group, 1.0)
-    )
+def unbalanced_groups(rows: Sequence[GroupRow], settings: Settings) -> list[str]:
+    """Those that `decoy_warnings` names for their targets at low scores."""
+    totals, low = [[x.decoys, x.targets] for x in rows], [[x.low_score_decoys, x.low_score_targets] for x in rows]
+    return _unbalanced([x.group for x in rows], totals, low, settings)
+
+
+def _unbalanced(names: list[str], totals: list[list[int]], low: list[list[int]], settings: Settings) -> list[str]:
+    """Weak right matches score low too, and in a group of mostly right matches they can outnumber the decoys.
+
+    So an excess counts if the whole list has one, as with a biased database, or if it is more than they could make.
+    """
+    ratios = [for_group(settings.ratio, name, 1.0) for name in names]
+    low_decoys, low_targets = (sum(column) for column in zip(*low, strict=True))
+    mean_ratio = sum(ratio * own[0] for ratio, own in zip(ratios, low, strict=True)) / low_decoys if low_decoys else 1
+    in_whole_list = checks.has_excess_of_targets(low_targets, low_decoys, mean_ratio)
+    return [
+        name
+        for name, ratio, (all_decoys, all_targets), (decoys, targets) in zip(names, ratios, totals, low, strict=True)
+        if checks.has_excess_of_targets(targets, decoys, ratio)
+        and (in_whole_list or targets - ratio * decoys > _MOST_WEAK * (all_targets - ratio * all_decoys))
+    ]
 
 
 def _estimate(targets: int, decoys: int, ratio: float) -> float | None:
     return min(ratio * (decoys + 1) / targets, 1.0) if targets else None
 
 
-def _why_empty(targets: int, level: float | None, best_estimate: float, settings: Settings) -> str:
+def _why_empty(
+    targets: int, level: float | None, best_estimate: float, factor: float | None, settings: Settings
+) -> str:
     if not targets:
         return "no targets"
     if level is None:
         return "no target passes the threshold"
+    why = " after the correction" if (factor or 1) > 1 else ""
     if targets < (needed := math.ceil(1 / level - 1e-9)):
-        return f"too few targets: needs {needed:,}"
+        return f"too few targets: needs {needed:,}{why}"
     if best_estimate > level:
-        return f"too many decoys: FDR at best {100 * best_estimate:.3g}%, needs {100 * level:.3g}%"
+        return f"too many decoys: FDR at best {100 * best_estimate:.3g}%, needs {100 * level:.3g}%{why}"
     return method_named(settings.method).why_empty

@@ -34,13 +34,27 @@ def check_options(settings: Settings) -> list[str]:
         for option in _HARMLESS_IF_IGNORED
         if getattr(settings, option) != getattr(defaults, option) and option not in method.honours
     ]
-    warnings += [
+    warnings += without_effect(settings)
+    if method.promise(settings).void_because:
+        warnings.append(NO_GUARANTEE)
+    return warnings
+
+
+def without_effect(settings: Settings) -> list[str]:
+    """Of the options that do nothing without another, whatever the method."""
+    defaults = Settings()
+    warnings = [
         f"{_flag(option)} has no effect without {' or '.join(map(_flag, needs))}."
         for option, needs in _NEEDS.items()
         if getattr(settings, option) != getattr(defaults, option) and not any(getattr(settings, x) for x in needs)
     ]
-    if method.promise(settings).void_because:
-        warnings.append(NO_GUARANTEE)
+    groupings = " ".join((*settings.group_by, *settings.candidate))
+    if settings.mass_tolerance != defaults.mass_tolerance and "mass-shift" not in groupings:
+        warnings.append("--mass-tolerance has no effect without --group-by mass-shift.")
+    if settings.keep_group and settings.min_group_size == 0:
+        warnings.append("--keep-group has no effect with --min-group-size 0, which merges nothing.")
+    if settings.min_group_size not in (0, defaults.min_group_size) and groupings == "none":
+        warnings.append("--min-group-size has no effect with --group-by none.")
     return warnings
 
 

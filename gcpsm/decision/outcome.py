@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
 
 from gcpsm import stats
-from gcpsm.decision import guarantees
+from gcpsm.decision import explaining, guarantees
 from gcpsm.decision.group_table import GroupRow
 from gcpsm.decision.level_list import LevelList
 from gcpsm.decision.methods import method_named
+from gcpsm.decision.methods.entry import per_group
 from gcpsm.grouping.groups import Groups
 from gcpsm.loading.dataset import Dataset
 from gcpsm.modifications.proforma import peptidoforms
@@ -20,6 +22,7 @@ from gcpsm.readers.registry import UNMATCHED
 from gcpsm.rescoring.result import Rescoring
 from gcpsm.settings import Settings
 from gcpsm.stats.error_probabilities import ErrorCurves
+from gcpsm.stats.hypotheses import ROUNDING
 from gcpsm.support.arrays import FloatArray, IntArray
 from gcpsm.support.columns import Column, from_codes
 from gcpsm.version import __version__
@@ -84,25 +87,44 @@ class Outcome:
         return f"{accepted} by {self.settings.method}{how}. {self.guarantee}"
 
     @property
+    def cost(self) -> str:
+        """What the method's correction cost, if it has one."""
+        factor = None if self.guarantee.startswith("No guarantee") else self.selection.correction_factor
+        return explaining.cost(self.group_rows, factor, self._uncorrected, self.settings, self.unit)
+
+    @property
     def advice(self) -> str:
-        """What would help the groups that `gc` leaves empty."""
-        empty = [row for row in self.group_rows if row.targets and not row.accepted]
-        if self.settings.method != "gc" or not empty:
-            return ""
-        count = f"{len(empty):,} group{'s accept' if len(empty) > 1 else ' accepts'} nothing"
-        if len(self.group_rows) == 1:
-            return f"{count}: that takes more confident PSMs (filter several runs together), or a higher --fdr."
-        return f"{count}: try --method budget, which keeps both guarantees and needs no correction."
+        return explaining.advice(self.group_rows, self._uncorrected, self.settings)
+
+    @cached_property
+    def _uncorrected(self) -> int:
+        """What the groups would accept, each filtered alone."""
+        if self.selection.correction_factor is None:
+            return self.total("accepted")
+        ceilings = np.minimum(
+            per_group(self.settings.group_fdr, self.groups.names, self.settings.fdr), self.settings.fdr
+        )
+        near = np.flatnonzero(self.dataset.is_target & (self.group_q_values <= ceilings.max() * ROUNDING))
+        return int(np.count_nonzero(self.group_q_values[near] <= ceilings[self.groups.codes[near]] * ROUNDING))
+
+    @property
+    def trained_caveat(self) -> str:
+        score = self.dataset.score
+        return (
+            f"{score.name} comes from a model that saw these labels, which weakens any guarantee."
+            if score.trained
+            else ""
+        )
 
     @property
     def caveats(self) -> list[str]:
         """What the guarantee rests on, and what it does not cover."""
-        score, method = self.dataset.score, method_named(self.settings.method)
+        method = method_named(self.settings.method)
         found = [guarantees.promise_of(self.settings.method, self.settings, self.is_rescored).assumes]
         if self.is_rescored:
             found.append("The score was learned in stages, by a procedure that has had no peer review.")
-        if score.trained:
-            found.append(f"{score.name} comes from a model that saw these labels, which weakens any guarantee.")
+        if self.trained_caveat:
+            found.append(self.trained_caveat)
         if method.caveat:
             found.append(method.caveat)
         if self.settings.level == "psm":
@@ -159,6 +181,7 @@ class Outcome:
             "pooled_accepted": self.total("pooled_accepted"),
             "correction_factor": self.selection.correction_factor,
             "guarantee": self.guarantee,
+            "cost": self.cost,
             "caveats": self.caveats,
             "warnings": self.warnings,
             "groups": [asdict(row) for row in self.group_rows],

@@ -64,6 +64,9 @@ def merge_small(found: Categories, least_size: LeastSize, keep: Collection[str] 
         middle = (low + high + 1) // 2
         low, high = (middle, high) if large_enough(middle) else (low, middle - 1)
     staying = {*exempt, *others[:low]}
+    # A lone small group has nothing to merge with, and keeps its name unless an option speaks of `rare`.
+    if len(others) - low == 1 and RARE not in (*keep, *(names[code] for code in ranked)):
+        staying.add(others[low])
     kept, merged = [code for code in ranked if code in staying], [code for code in ranked if code not in staying]
     if len(kept) > limits.GROUPS:
         _refuse_over(len(ranked), limits.GROUPS, "too large to merge")

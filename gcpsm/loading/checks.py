@@ -13,6 +13,7 @@ from gcpsm.settings import EVERY_GROUP, Settings
 from gcpsm.support.arrays import BoolArray, FloatArray
 
 MANY = 50
+_READ_TWO_WAYS = ("pepXML", "mzIdentML")
 _SURE = 3.5  # standard errors
 _UNBALANCED = 1.3
 
@@ -82,6 +83,8 @@ def input_warnings(sources: Sequence[Source], settings: Settings) -> list[str]:
         warnings.append(
             f"The inputs come from different engines ({some_of(engines)}), whose scores may not be comparable."
         )
+    if settings.reader != Settings().reader and not any(source.format in _READ_TWO_WAYS for source in sources):
+        warnings.append(f"--reader has no effect on {sources[0].format}, only on {' and '.join(_READ_TWO_WAYS)}.")
     kinds = {kind for source in sources for kind in source.fixed_modifications}
     if mixed := sorted({kind for x in sources for kind in kinds & x.modifications - set(x.fixed_modifications)}):
         warnings.append(

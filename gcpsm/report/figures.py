@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gcpsm.decision.group_table import GroupRow, is_unbalanced
+from gcpsm.decision.group_table import GroupRow, unbalanced_groups
 from gcpsm.decision.outcome import Outcome
 from gcpsm.loading.scales import linear_scale
 from gcpsm.report.charts import Scale, line, outline
@@ -77,8 +77,9 @@ def yield_curves(outcome: Outcome) -> dict[str, Any]:
 def balances(outcome: Outcome) -> list[dict[str, Any]]:
     """Low-scoring targets per decoy, over the expected ratio, with a 95% interval, on a log axis from 1/4 to 4."""
     x, found = Scale(-math.log(4), math.log(4), 6, 234), []
+    unbalanced = set(unbalanced_groups(outcome.group_rows, outcome.settings))
     for row in outcome.group_rows[:MOST_PANELS]:
-        entry: dict[str, Any] = {"row": row, "high_flag": is_unbalanced(row, outcome.settings), "ratio": None}
+        entry: dict[str, Any] = {"row": row, "high_flag": row.group in unbalanced, "ratio": None}
         if row.low_score_decoys >= _FEWEST_FOR_BALANCE:
             targets, decoys = row.low_score_targets + 0.5, row.low_score_decoys + 0.5
             centre = math.log(targets / decoys / for_group(outcome.settings.ratio, row.group, 1.0))

@@ -11,7 +11,10 @@ def test_eight_targets_and_no_decoy_accept_nothing():
         tiny = summary(save(frame), "--min-group-size", 0, "--method", method)["groups"][1]
         assert (tiny["accepted"], tiny["estimated_fdr"], tiny["fdp_bound"]) == (0, None, None)
         assert tiny["note"]
-    assert summary("input.tsv", "--min-group-size", 0)["groups"][1]["note"] == "too few targets: needs 200"
+    assert (
+        summary("input.tsv", "--min-group-size", 0)["groups"][1]["note"]
+        == "too few targets: needs 200 after the correction"
+    )
 
 
 def test_the_groups_table_agrees_with_the_psms():
