@@ -83,7 +83,7 @@ def input_warnings(sources: Sequence[Source], settings: Settings) -> list[str]:
         warnings.append(
             f"The inputs come from different engines ({some_of(engines)}), whose scores may not be comparable."
         )
-    if settings.reader != Settings().reader and not any(source.format in _READ_TWO_WAYS for source in sources):
+    if settings.reader != Settings().reader and not any(source.format.startswith(_READ_TWO_WAYS) for source in sources):
         warnings.append(f"--reader has no effect on {sources[0].format}, only on {' and '.join(_READ_TWO_WAYS)}.")
     kinds = {kind for source in sources for kind in source.fixed_modifications}
     if mixed := sorted({kind for x in sources for kind in kinds & x.modifications - set(x.fixed_modifications)}):
