@@ -103,25 +103,32 @@ def _with_database(listed: Evidence, database: Database, lists_several: bool, de
     A mixture would treat targets and decoys differently, and count a protein twice where the two spell it differently.
     """
     count, is_target, peptides = len(listed.scores), listed.is_target, listed.peptides
+    placed = np.count_nonzero(listed.links.covers(count))
+    if lists_several and placed == count:
+        targets = peptides.filter(is_target)
+        return _checked(listed, database, np.bincount(database.locate(targets).peptides, minlength=len(targets)) > 0)
+
     matches = database.locate(peptides)
     found = Links(matches.peptides, matches.proteins, database.accessions)
     tags = find_tags(found, is_target, decoy_pattern)
     found = of_own_kind(found, tags, is_target)
-    is_held = found.covers(count)[is_target]
-    warnings = (*database.warnings, *database.lacking(peptides.filter(is_target), is_held))
-    checked = replace(listed, not_in_fasta=int(np.count_nonzero(~is_held)), warnings=warnings)
-
-    placed = np.count_nonzero(listed.links.covers(count))
-    if lists_several and placed == count:
-        return checked
+    checked = _checked(listed, database, found.covers(count)[is_target])
     found = with_reversed_decoys(found, tags, peptides, is_target, database)
     is_usable = placed > 0 and not listed.links.leaves_out_decoys(is_target)
     if is_usable and found.leaves_out_decoys(is_target):
         unused = f"{database.name} holds neither the decoy peptides nor what they were reversed from"
-        return replace(checked, warnings=(*warnings, f"{unused}, so the proteins are those that the input lists."))
+        return replace(
+            checked, warnings=(*checked.warnings, f"{unused}, so the proteins are those that the input lists.")
+        )
     if is_usable and lists_several and np.count_nonzero(found.covers(count)) <= placed:
         return checked
     return replace(checked, links=found, bare_names=tags.bare, is_from_fasta=True)
+
+
+def _checked(evidence: Evidence, database: Database, is_held: BoolArray) -> Evidence:
+    """With the count of the target sequences that the database lacks."""
+    warnings = (*database.warnings, *database.lacking(evidence.peptides.filter(evidence.is_target), is_held))
+    return replace(evidence, not_in_fasta=int(np.count_nonzero(~is_held)), warnings=warnings)
 
 
 def _require_proteins(evidence: Evidence, name: str, database: Database | None) -> None:

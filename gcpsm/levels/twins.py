@@ -41,8 +41,9 @@ def find_tags(links: Links, is_target: BoolArray, decoy_pattern: str | None) -> 
         ways.append(partial(patterns[0].sub, ""))
     is_tagged = np.logical_or.reduce([_matching(pattern, links.names) for pattern in patterns])
     untagged = {name for name, tagged in zip(links.names, is_tagged.tolist(), strict=True) if not tagged}
-    strip = max(ways, key=lambda way: sum(way(name) in untagged for name in of_decoys))
-    bare = [strip(name) if name in of_decoys else name for name in links.names]
+    tried = ({name: way(name) for name in of_decoys} for way in ways)
+    stripped = max(tried, key=lambda names: sum(name in untagged for name in names.values()))
+    bare = [stripped.get(name, name) for name in links.names]
     return Tags(is_tagged, bare)
 
 

@@ -7,13 +7,15 @@ from gcpsm.errors import shorten
 from gcpsm.psms.proteins import accession
 from gcpsm.readers import encodings
 from gcpsm.readers.files import Reading
+from gcpsm.support.startup import without_pandas
 
 _NOT_RESIDUES = re.compile(r"[\s\d.-]+")
 
 
 def read_fasta(reading: Reading) -> dict[str, str]:
     """Each accession's sequence, in capitals."""
-    from pyteomics import fasta
+    with without_pandas():
+        from pyteomics import fasta
 
     data = b"".join(reading.blocks())
     text = data.decode(encodings.detect(data[: 2**20]), "replace").replace("\r\n", "\n").replace("\r", "\n")
@@ -21,8 +23,7 @@ def read_fasta(reading: Reading) -> dict[str, str]:
     if not text.startswith(">"):
         found = f"it starts with {shorten(text.partition(chr(10))[0], 60)}" if text else "it is empty"
         raise reading.error(f"this is not a FASTA file: {found}.")
-    # pyteomics would join a header that has no sequence to the next one.
-    text, empty = re.subn(r"(?m)^>[^\n]*(?:\n\s*(?=>)|\s*\Z)", "", text)
+    text, empty = _two_lines_each(text)
     sequences: dict[str, str] = {}
     conflicts = []
     for header, written in fasta.FASTA(io.StringIO(text), ignore_comments=True) if text else ():
@@ -56,7 +57,17 @@ def read_fasta(reading: Reading) -> dict[str, str]:
 
 def _without_comments(text: str) -> str:
     """Nor PEFF's header, nor indents. pyteomics would take a comment for the next entry's header."""
-    return re.sub(r"\n[^\S\n]*(?:[;#][^\n]*|(?=>))", "\n", f"\n{text}").lstrip()
+    return re.sub(r"\n(?![A-Z>])[^\S\n]*(?:[;#][^\n]*|(?=>))", "\n", f"\n{text}").lstrip()
+
+
+def _two_lines_each(text: str) -> tuple[str, int]:
+    """Each sequence on one line, which pyteomics reads faster, and the number of entries that have none.
+
+    Those are left out, since it would join such a header to the next one.
+    """
+    entries = [entry.partition("\n") for entry in text[1:].split("\n>")]
+    whole = [f">{header}\n{sequence}\n" for header, _, lines in entries if (sequence := "".join(lines.split()))]
+    return "".join(whole), len(entries) - len(whole)
 
 
 def _residues(written: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from gcpsm.stats.hypotheses import Hypotheses
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
 
-_FEW_BLOCKS = 2000
+_FEW_BLOCKS = 100
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def _upper_hull(x: IntArray, y: IntArray) -> IntArray:
         across, up = np.diff(x[corners]), np.diff(y[corners])
         bends_down = up[:-1] * across[1:] > up[1:] * across[:-1]
         corners = corners[np.concatenate([[True], bends_down, [True]])]
-        if bends_down.mean() > 0.9:
+        if bends_down.mean() > 0.95:
             break
     hull: list[tuple[int, int, int]] = []
     for point in zip(x[corners].tolist(), y[corners].tolist(), corners.tolist(), strict=True):

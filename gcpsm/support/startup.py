@@ -3,7 +3,8 @@
 import ctypes
 import gc
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib.abc import MetaPathFinder
 from typing import Any
 
@@ -24,9 +25,16 @@ def start_arrow(workers: int) -> None:
     # Readers make many small objects and almost no cycles.
     gc.set_threshold(100_000)
     pa.set_cpu_count(workers)
+    with without_pandas():
+        pa.array([0])
+
+
+@contextmanager
+def without_pandas() -> Iterator[None]:
+    """For libraries that import pandas if they can. Where it is imported already, as in the API, this does nothing."""
     sys.meta_path.insert(0, finder := _NoPandas())
     try:
-        pa.array([0])
+        yield
     finally:
         sys.meta_path.remove(finder)
 

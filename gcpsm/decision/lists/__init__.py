@@ -12,6 +12,7 @@ from gcpsm.levels.database import Database
 from gcpsm.loading.traits import Extractor
 from gcpsm.settings import Settings
 from gcpsm.support.progress import Progress
+from gcpsm.support.threads import ordered_map
 
 _MAKERS = {"peptides": peptides.make, "proteins": proteins.make, "sites": sites.make}
 """By the name of the setting that asks for each, which is also that of its file."""
@@ -32,7 +33,10 @@ def read_database(settings: Settings, progress: Progress | None = None) -> Datab
 def added_to(outcome: Outcome, search: Search, database: Database | None, strict: bool = True) -> Outcome:
     """The outcome with the lists that its settings ask for."""
     materials = Materials(outcome, search, database, strict)
-    levels = {name: make(materials) for name, make in _MAKERS.items() if getattr(outcome.settings, name)}
+    names = [name for name in _MAKERS if getattr(outcome.settings, name)]
+    # Side by side they need more memory, and rescoring reports its stages one run at a time.
+    workers = outcome.settings.workers if search.psms.in_memory and not outcome.settings.rescore else 1
+    levels = dict(zip(names, ordered_map(lambda name: _MAKERS[name](materials), names, workers), strict=True))
     warnings = [warning for level in levels.values() for warning in level.warnings]
     marks = {name: column for level in levels.values() for name, column in level.psm_marks.items()}
     if outcome.settings.level == "peptide":

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 
 from gcpsm.errors import InputError, shorten
-from gcpsm.modifications.notation import variable_part
+from gcpsm.modifications.lists import Lists, variable_only
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 from gcpsm.modifications.wanted import counted_as, is_wanted
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
-from gcpsm.support.columns import as_text, distinct_rows, first_true, string_buffers, whole
+from gcpsm.support.columns import as_text, first_true, string_buffers, whole
 
 UNPLACED = -1
 TERMINI = {ord("n"): N_TERM, ord("c"): C_TERM}
@@ -58,20 +58,21 @@ def site_keys(rows: IntArray, positions: IntArray) -> IntArray:
 
 def listed_in(table: pa.Table, wanted: Sequence[str]) -> dict[str, Placements]:
     """By modification, with the residues that the `modifications` column states, and no localisations yet."""
-    codes, texts = distinct_rows(table["modifications"], table["fixed_modifications"])
-    entries: dict[str, list[tuple[int, int, int]]] = {}
-    for code, pair in enumerate(texts):
-        for position, name, site in variable_part(*pair):
-            stated = ord(site) if len(site) == 1 else 0
-            entries.setdefault(counted_as(name), []).append((code, UNPLACED if position is None else position, stated))
+    lists = Lists.of(variable_only(table["modifications"], table["fixed_modifications"]))
+    rows, entries = lists.entries_of(np.arange(len(table)))
+    names = [counted_as(item.name) for item in lists.items]
+    positions = np.array([UNPLACED if item.position is None else item.position for item in lists.items], np.int32)
+    residues = np.array([ord(item.site) if len(item.site) == 1 else 0 for item in lists.items], np.int32)
     found = {}
-    for name in sorted(name for name in entries if is_wanted(wanted, name)):
-        owners, positions, residues = np.array(entries[name], np.int32).T
-        sizes = np.bincount(owners, minlength=len(texts))
-        rows, items = spread((np.cumsum(sizes) - sizes)[codes], sizes[codes])
-        if count := len(rows):
+    for name in sorted(name for name in set(names) if is_wanted(wanted, name)):
+        own = np.flatnonzero(np.array([each == name for each in names])[entries])
+        if count := len(own):
             found[name] = Placements(
-                rows, positions[items], residues[items], np.full(count, np.nan), np.zeros(count, bool)
+                rows[own],
+                positions[entries[own]],
+                residues[entries[own]],
+                np.full(count, np.nan),
+                np.zeros(count, bool),
             )
     return found
 
