@@ -1,0 +1,53 @@
+"""What the further lists and the mzIdentML export add to a run."""
+
+from benchmarks.measuring import show, within
+from benchmarks.rescoring import PINS, unpacked
+
+
+def levels(bench):
+    path, database = bench.input(localised_table, 1e6), bench.input(fasta, 1)
+    lists = ("--peptides", "--proteins", "--sites", "Phospho", "--fasta", database)
+    alone, with_lists = (bench.gcpsm(path, "--method", "budget", *flags) for flags in ((), lists))
+    within("1M PSMs with all three levels and a FASTA of 20,000 proteins, against the run alone", with_lists, alone, 2)
+
+
+def mzid_export(bench):
+    if not bench.shared:
+        return show("--format mzid", "needs --shared", "", False)
+    path = unpacked(bench, PINS["phosphoproteome"])
+    within(
+        "--format mzid on the phosphoproteome, against the run alone",
+        bench.gcpsm(path, "--format", "mzid"),
+        bench.gcpsm(path),
+        3,
+    )
+
+
+def fasta(path, _size):
+    from benchmarks.search import proteome
+
+    with path.open("w") as file:
+        for accession, sequence in proteome().items():
+            lines = "\n".join(sequence[start : start + 60] for start in range(0, len(sequence), 60))
+            file.write(f">{accession} Simulated protein OS=Homo sapiens\n{lines}\n")
+
+
+def localised_table(path, rows):
+    """A plain table, which is the quickest to read, with site probabilities."""
+    import numpy as np
+
+    from benchmarks.search import PHOSPHO, hits
+
+    chances = np.random.default_rng(0).beta(3, 0.5, int(rows)).round(3).tolist()
+    with path.open("w") as file:
+        file.write("run\tspectrum\tcharge\tpeptide\tmodifications\tproteins\tis_decoy\tscore\tlocalisation\n")
+        for scan, (hit, chance) in enumerate(zip(hits(int(rows), 7), chances, strict=True)):
+            letters, listed = list(hit.peptide), []
+            for position, kind in hit.modifications:
+                listed.append(f"{position},{kind.name}[{hit.peptide[position - 1] if position else 'N-term'}]")
+                if kind is PHOSPHO:
+                    letters[position - 1] += f"({chance})"
+            localisation = "".join(letters) if "".join(letters) != hit.peptide else ""
+            cells = (f"run{scan // 50_000}", f"scan={scan % 50_000}", hit.charge, hit.peptide, ";".join(listed))
+            more = (";".join(hit.proteins), hit.is_decoy, f"{hit.goodness:.6f}", localisation)
+            file.write("\t".join(map(str, (*cells, *more))) + "\n")
