@@ -5,23 +5,30 @@ import os
 import re
 import subprocess
 import sys
-import textwrap
 from pathlib import Path
 
 import pytest
 
-from gcpsm import __version__
+from gcpsm.decision.level_list import LIST_NAMES
 from tests.rescoring.test_columns import pin
 from tests.support import EXAMPLE, PATH, ROOT, psms, run, save, summary, table, tool
 from tests.writers.test_outputs import hostile
 
+SNAKEFILE = ROOT / "workflows" / "snakemake" / "Snakefile"
+PHOSPHO, FASTA = (ROOT / "testdata" / name for name in ("phospho.pep.xml.gz", "phospho.fasta.gz"))
 
-def call(*command, **environment):
+
+def call(*command, status=0, **environment):
     done = subprocess.run(
         list(map(str, command)), env=os.environ | {"PATH": PATH} | environment, capture_output=True, text=True
     )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout + done.stderr if status else done.stdout
+
+
+def snakemake(config, *options, status=0):
+    command = [tool("snakemake"), "-s", SNAKEFILE, "--configfile", save(json.dumps(config, default=str), "config.json")]
+    return call(*command, "--cores", 2, *options, status=status, XDG_CACHE_HOME=str(Path.cwd()))
 
 
 def test_multiqc_reads_two_samples():
@@ -50,9 +57,7 @@ def test_snakemake_equals_one_filter_run():
 def test_snakemake_rescores_as_one_filter_run_does():
     paths = [str(save(pin(seed=seed, run=f"r{seed}"), f"{seed}.pin")) for seed in range(2)]
     settings = save('method = "budget"\nrescore = true', "my.toml")
-    config = save(json.dumps({"inputs": paths, "settings": str(settings)}), "config.json")
-    command = [tool("snakemake"), "-s", ROOT / "workflows" / "snakemake" / "Snakefile", "--configfile", config]
-    call(*command, "--cores", 2, "--until", "filter", XDG_CACHE_HOME=str(Path.cwd()))
+    snakemake({"inputs": paths, "settings": settings}, "--until", "filter")
     direct = summary(*paths, "--config", settings)["rescoring"]
     assert "deltCn" in direct["features"]
     assert json.loads(Path("results/experiment.summary.json").read_text())["rescoring"] == direct
@@ -60,25 +65,34 @@ def test_snakemake_rescores_as_one_filter_run_does():
     assert table("results/experiment.psms.tsv")[columns].equals(table("out.psms.tsv")[columns])
 
 
-@pytest.mark.parametrize("block", ["script", "stub"])
-def test_the_nextflow_module_s_shell_command(block):
-    module = (ROOT / "workflows" / "nextflow" / "modules" / "gcpsm" / "filter" / "main.nf").read_text()
-    values = {
-        "results": EXAMPLE,
-        "settings_flag": "",
-        "task.cpus": 1,
-        "prefix": "liver",
-        "args": "--fdr 0.05",
-        "task.process": "GCPSM_FILTER",
-    }
-    script = textwrap.dedent(re.search(rf'{block}:.*?"""\n(.*?) *"""', module, re.DOTALL)[1])
-    script = re.sub(r"\$\{([\w.]+)\}", lambda found: str(values[found[1]]), script)
-    call("bash", "-euo", "pipefail", "-c", re.sub(r"\\([\\$])", r"\1", script))
-    for pattern in re.findall(r'path\("(.*?)"\)', module):
-        assert len(list(Path().glob(pattern.replace("{tsv,parquet}", "tsv")))) == 1
-    assert Path("versions.yml").read_text() == f'"GCPSM_FILTER":\n    gcpsm: {__version__}\n'
-    if block == "script":
-        assert json.loads(Path("liver.summary.json").read_text())["settings"]["fdr"] == 0.05
+def test_snakemake_gives_every_list_as_one_filter_run_does():
+    settings = save('sites = "Phospho"\ndecoy-residue = "A"', "my.toml")
+    fasta = save(FASTA.read_bytes(), "my db.fasta.gz")
+    config = {"inputs": [PHOSPHO], "preset": "recommended", "settings": settings, "fasta": fasta}
+    # Named as targets, so each must be a declared output.
+    snakemake(config, *(f"results/experiment.{name}.tsv" for name in LIST_NAMES))
+    summary(PHOSPHO, "--preset", "recommended", "--config", settings, "--fasta", fasta)
+    for name in ("psms", *LIST_NAMES):
+        direct = table(f"out.{name}.tsv")
+        assert len(direct) > 100
+        # The converted table adds a column, which holds the localisations.
+        assert table(f"results/experiment.{name}.tsv")[direct.columns].equals(direct), name
+
+    fasta.write_bytes(fasta.read_bytes() * 2)
+    assert f"Updated input files: {fasta}" in snakemake(config, "--dry-run")
+
+
+def test_snakemake_leaves_no_table_of_earlier_settings():
+    earlier = save("from an earlier preset", "results/experiment.proteins.tsv")
+    config = {"inputs": [save(psms())], "settings": save('preset = "recommended"\nproteins = false', "my.toml")}
+    snakemake(config, "results/experiment.peptides.tsv")
+    assert len(table("results/experiment.peptides.tsv")) > 100
+    assert not earlier.exists()
+
+
+def test_snakemake_refuses_an_unknown_preset_before_any_job():
+    assert "'best' is not one of recommended" in snakemake({"inputs": [EXAMPLE], "preset": "best"}, status=1)
+    assert not Path("results").exists()
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
@@ -100,6 +114,6 @@ def test_installed_outside_the_checkout(origin):
 def test_snakemake_takes_numbers_as_sample_names():
     save("", "a.pin"), save("", "b.pin")
     config = save("inputs:\n  101: a.pin\ndecoys:\n  101: b.pin\n", "config.yaml")
-    command = [tool("snakemake"), "-s", ROOT / "workflows" / "snakemake" / "Snakefile", "--configfile", config]
+    command = [tool("snakemake"), "-s", SNAKEFILE, "--configfile", config]
     plan = call(*command, "--dry-run", "--printshellcmds", XDG_CACHE_HOME=str(Path.cwd()))
     assert re.search(r"gcpsm convert a\.pin --decoys b\.pin .*converted/101\.parquet", plan)

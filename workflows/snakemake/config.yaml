@@ -6,9 +6,15 @@ inputs: null
 # For separate searches: a mapping from sample name to its decoy file.
 decoys: {}
 
-# A gcpsm config, such as configs/phospho.toml. Both convert and filter read it.
-# With `rescore = true` in it, filter learns one score from all the inputs.
+# One of gcpsm's presets, such as recommended.
+preset: null
+
+# A gcpsm config, which wins over the preset. Both convert and filter read it.
+# It may ask for further tables: `peptides = true`, `proteins = true`, `sites = "Phospho"`, `all = true`.
 settings: null
+
+# The searched database, for proteins and sites.
+fasta: null
 
 # The outputs are RESULTS/NAME.psms.tsv and so on.
 results: results
