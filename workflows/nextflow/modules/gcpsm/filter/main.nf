@@ -2,17 +2,28 @@ process GCPSM_FILTER {
     tag "$meta.id"
     label 'process_low'
 
+    // No conda or container directive: gcpsm has no Bioconda package yet, so it must be on the PATH.
+
     input:
     tuple val(meta), path(results, stageAs: 'input?/*')
-    path settings
+    path settings, stageAs: 'settings/*'
+    tuple val(meta2), path(fasta, stageAs: 'database/*')
 
     output:
-    tuple val(meta), path("*.psms.{tsv,parquet}"), emit: psms
-    tuple val(meta), path("*.groups.tsv")        , emit: groups
-    tuple val(meta), path("*.summary.json")      , emit: summary
-    tuple val(meta), path("*.report.html")       , emit: report, optional: true
-    tuple val(meta), path("*_mqc.json")          , emit: multiqc
-    path "versions.yml"                          , emit: versions
+    tuple val(meta), path("*.psms.{tsv,parquet}")    , emit: psms
+    tuple val(meta), path("*.groups.tsv")            , emit: groups
+    tuple val(meta), path("*.summary.json")          , emit: summary
+    tuple val(meta), path("*.report.html")           , emit: report, optional: true
+    tuple val(meta), path("*_mqc.json")              , emit: multiqc
+    tuple val(meta), path("*.peptides.{tsv,parquet}"), emit: peptides, optional: true
+    tuple val(meta), path("*.proteins.{tsv,parquet}"), emit: proteins, optional: true
+    tuple val(meta), path("*.sites.{tsv,parquet}")   , emit: sites, optional: true
+    tuple val(meta), path("*.all.{tsv,parquet}")     , emit: all_psms, optional: true
+    tuple val(meta), path("*.groups.parquet")        , emit: groups_parquet, optional: true
+    tuple val(meta), path("*.mzid")                  , emit: mzid, optional: true
+    tuple val(meta), path("*.mztab")                 , emit: mztab, optional: true
+    tuple val(meta), path("*.native.*")              , emit: native_rows, optional: true
+    tuple val("${task.process}"), val('gcpsm'), eval("gcpsm --version | sed 's/^gcpsm //'"), topic: versions, emit: versions_gcpsm
 
     when:
     task.ext.when == null || task.ext.when
@@ -20,30 +31,23 @@ process GCPSM_FILTER {
     script:
     def args = task.ext.args ?: ''
     def prefix = task.ext.prefix ?: "${meta.id}"
-    def settings_flag = settings ? "--config ${settings}" : ''
+    // Each is alone in its folder, so the shell finds it whatever characters its name has.
+    def settings_flag = settings ? '--config settings/*' : ''
+    def fasta_flag = fasta ? '--fasta database/*' : ''
     """
     gcpsm filter \\
         ${results} \\
         ${settings_flag} \\
+        ${fasta_flag} \\
         --threads ${task.cpus} \\
         --output "${prefix}" \\
         ${args}
-
-    cat <<-END_VERSIONS > versions.yml
-    "${task.process}":
-        gcpsm: \$(gcpsm --version | sed 's/^gcpsm //')
-    END_VERSIONS
     """
 
     stub:
     def prefix = task.ext.prefix ?: "${meta.id}"
     """
-    touch "${prefix}.psms.tsv" "${prefix}.groups.tsv" "${prefix}.summary.json"
-    touch "${prefix}.report.html" "${prefix}_mqc.json"
-
-    cat <<-END_VERSIONS > versions.yml
-    "${task.process}":
-        gcpsm: \$(gcpsm --version | sed 's/^gcpsm //')
-    END_VERSIONS
+    touch "${prefix}".{psms,groups,peptides,proteins,sites,all,native}.tsv
+    touch "${prefix}".{summary.json,report.html,groups.parquet,mzid,mztab} "${prefix}_mqc.json"
     """
 }
