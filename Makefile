@@ -6,7 +6,7 @@ LOWEST_TESTS := tests/readers/test_xml.py tests/readers/test_tables.py tests/mod
 	tests/writers/test_outputs.py tests/test_api.py tests/test_dependencies.py
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test test-lowest lint bench reproduce-search testdata
+.PHONY: demo test test-lowest lint lint-nextflow bench reproduce-search testdata
 
 demo: $(VENV)/.runtime
 	"$(BIN)/gcpsm" filter testdata/example.spectra --group-by modification --fdr 0.01 -o build/demo/example
@@ -23,6 +23,9 @@ lint: $(VENV)/.lint
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports" --no-cache
+
+lint-nextflow: .venv-nf-core/.ready
+	.venv-nf-core/bin/python workflows/nextflow/lint_module.py
 
 bench: $(VENV)/.runtime .venv-rivals/.ready .venv-ristretto/.ready
 	"$(BIN)/python" -m benchmarks.run --rivals .venv-rivals/bin/python --ristretto .venv-ristretto/bin/python $(ARGS)
@@ -48,6 +51,13 @@ $(VENV)/.test $(VENV)/.lint $(VENV)/.integration: $(VENV)/.%: $(VENV)/.runtime
 	.venv-lowest/bin/python -m pip install -q uv
 	.venv-lowest/bin/uv pip install -q --python .venv-lowest --resolution lowest-direct -e .
 	.venv-lowest/bin/uv pip install -q --python .venv-lowest hypothesis pytest
+	touch "$@"
+
+# Pinned, since lint_module.py calls functions that nf-core does not promise to keep.
+.venv-nf-core/.ready: Makefile
+	$(PYTHON) -m venv --clear .venv-nf-core
+	.venv-nf-core/bin/python -m pip install -q uv
+	.venv-nf-core/bin/uv pip install -q --python .venv-nf-core nf-core==4.2.1
 	touch "$@"
 
 .venv-rivals/.ready:
