@@ -15,7 +15,7 @@ from tests.support import EXAMPLE, ROOT, save, table
 from tests.workflows.test_workflows import call
 
 MODULE = (ROOT / "workflows" / "nextflow" / "modules" / "gcpsm" / "filter" / "main.nf").read_text()
-PATTERNS = {name: pattern for pattern, name in re.findall(r'path\("(.*?)"\) *, emit: (\w+)', MODULE)}
+PATTERNS = {name: pattern for pattern, name in re.findall(r'path[( ]"(.*?)"\)? *, emit: (\w+)', MODULE)}
 OPTIONAL = set(re.findall(r"emit: (\w+), optional: true", MODULE))
 
 
@@ -33,11 +33,9 @@ def stage(name, content, file_name):
     return save(content, pattern.replace("?", "1").replace("*", file_name))
 
 
-def run_block(block, results="", args="", given=()):
+def run_block(block, results="", args=""):
     """The channels that get a file. Each file that is written must go to exactly one."""
     values = {"results": results, "args": args, "prefix": "left liver", "task.cpus": 1}
-    for variable, condition, flag in re.findall(r"def (\w+) = (\w+) \? '(.*?)' : ''", MODULE):
-        values[variable] = flag if condition in given else ""
     script = textwrap.dedent(re.search(rf'{block}:.*?"""\n(.*?) *"""', MODULE, re.DOTALL)[1])
     script = re.sub(r"\$\{([\w.]+)\}", lambda found: str(values[found[1]]), script)
     call("bash", "-euo", "pipefail", "-c", re.sub(r"\\([\\$])", r"\1", script))
@@ -49,11 +47,11 @@ def run_block(block, results="", args="", given=()):
 def test_a_run_that_writes_everything_fills_every_channel_and_loses_no_file():
     results = stage("results", padded(competition()), "psms.tsv")
     stage("settings", 'sites = "Phospho"\ndecoy-residue = "A"\nflr = 0.6', "my settings.toml")
-    stage("fasta", ">P1\n" + "".join(f"AASSY{x}" for x in "CDEFGHMNP"), "my (db).fasta")
+    stage("settings", ">P1\n" + "".join(f"AASSY{x}" for x in "CDEFGHMNP"), "my (db).fasta")
     args = [*LOOSE, "--all", *(f"--{name}" for name in LIST_NAMES if name != "sites")]
     args += [f"--format {name}" for name in FORMATS]
-    assert run_block("script", results, " ".join(args), given=("settings", "fasta")) == set(PATTERNS)
-    assert json.loads(Path("left liver.summary.json").read_text())["settings"]["fasta"] == "database/my (db).fasta"
+    assert run_block("script", results, " ".join(args)) == set(PATTERNS)
+    assert json.loads(Path("left liver.summary.json").read_text())["settings"]["fasta"] == "settings/my (db).fasta"
     assert len(table("left liver.sites.tsv")) == 8
 
 
@@ -69,6 +67,11 @@ def test_the_least_run_fills_just_the_channels_that_are_not_optional():
 
 def test_the_stub_fills_every_channel():
     assert run_block("stub") == set(PATTERNS)
+
+
+def test_the_module_keeps_its_two_inputs_and_the_order_of_its_first_outputs():
+    assert len(re.search(r"input:\n(.*?)\n\n", MODULE, re.DOTALL)[1].splitlines()) == 2
+    assert list(PATTERNS)[:5] == ["psms", "groups", "summary", "report", "multiqc"]
 
 
 def test_the_version_command():

@@ -27,8 +27,7 @@ workflow {
         error("Give a CSV sample sheet with the columns sample and path: --input samples.csv")
     }
     def sheet = existing(params.input)
-    def settings = params.settings ? existing(params.settings) : []
-    def fasta = params.fasta ? existing(params.fasta) : []
+    def settings = [params.settings, params.fasta].findAll().collect { location -> existing(location) }
 
     // Rows with one sample name are filtered together, under one FDR, in the sheet's order.
     def samples = channel
@@ -40,7 +39,7 @@ workflow {
         .ifEmpty { error("${sheet} lists no sample") }
         .groupTuple()
 
-    GCPSM_FILTER(samples, settings, channel.value([[id: 'database'], fasta]))
+    GCPSM_FILTER(samples, settings)
 
     channel
         .topic('versions')

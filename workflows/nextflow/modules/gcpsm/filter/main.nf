@@ -7,7 +7,6 @@ process GCPSM_FILTER {
     input:
     tuple val(meta), path(results, stageAs: 'input?/*')
     path settings, stageAs: 'settings/*'
-    tuple val(meta2), path(fasta, stageAs: 'database/*')
 
     output:
     tuple val(meta), path("*.psms.{tsv,parquet}")    , emit: psms
@@ -31,15 +30,20 @@ process GCPSM_FILTER {
     script:
     def args = task.ext.args ?: ''
     def prefix = task.ext.prefix ?: "${meta.id}"
-    // Each is alone in its folder, so the shell finds it whatever characters its name has.
-    def settings_flag = settings ? '--config settings/*' : ''
-    def fasta_flag = fasta ? '--fasta database/*' : ''
     """
+    # The shell finds these files whatever characters their names have. A FASTA is known by its ending.
+    shopt -s nullglob nocasematch
+    flags=(--threads ${task.cpus})
+    for file in settings/*; do
+        case "\$file" in
+            *.fasta | *.fa | *.faa | *.fas | *.gz) flags+=(--fasta "\$file") ;;
+            *) flags+=(--config "\$file") ;;
+        esac
+    done
+
     gcpsm filter \\
         ${results} \\
-        ${settings_flag} \\
-        ${fasta_flag} \\
-        --threads ${task.cpus} \\
+        "\${flags[@]}" \\
         --output "${prefix}" \\
         ${args}
     """

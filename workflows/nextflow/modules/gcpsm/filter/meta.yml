@@ -21,18 +21,9 @@ input:
         ontologies: []
   - settings:
       type: file
-      description: "A gcpsm config or an earlier summary, or `[]` for none"
-      pattern: "*.{toml,json}"
+      description: "A gcpsm config or an earlier summary, the searched FASTA, a list of both, or `[]` for none"
+      pattern: "*.{toml,json,fasta,fa,faa,fas,gz}"
       ontologies: []
-  - - meta2:
-        type: map
-        description: "The database, such as `[ id:'human' ]`"
-    - fasta:
-        type: file
-        description: "The searched database, for proteins and sites, or `[]` for none"
-        pattern: "*.{fasta,fa,fasta.gz,fa.gz}"
-        ontologies:
-          - edam: "http://edamontology.org/format_1929" # FASTA
 
 output:
   psms:
