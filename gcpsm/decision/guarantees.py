@@ -12,9 +12,15 @@ from gcpsm.settings import EVERY_GROUP, Settings
 _ONE_MODEL = "With rescoring, the labels of wrong matches must be independent across groups too."
 
 
-def promise_of(name: str, settings: Settings, rescored: bool = False) -> Promise:
-    """One model serves all groups, so rescoring does not allow the dependence between them that some methods do."""
-    promise = method_named(name).promise(settings)
+def promise_of(name: str, settings: Settings, rescored: bool = False, groups: Groups | None = None) -> Promise:
+    """One model serves all groups, so rescoring does not allow the dependence between them that some methods do.
+
+    A promise that depends on the groups is void without them.
+    """
+    method = method_named(name)
+    promise = method.promise(settings)
+    if reason := method.shortfall(settings, groups):
+        promise = replace(promise, whole_list=False, each_group=False, void_because=reason)
     if describe(settings.score or settings.column.get("score", "")).kind == LEARNED_SCORE:
         reason = f"a stored {LEARNED_SCORE} is valid only in the run that learned it. Use --rescore instead"
         return replace(promise, whole_list=False, each_group=False, void_because=reason)
@@ -25,7 +31,7 @@ def promise_of(name: str, settings: Settings, rescored: bool = False) -> Promise
 
 def guarantee(name: str, settings: Settings, groups: Groups, rescored: bool = False) -> str:
     """The sentence that the verdict, the summary and the reports give for the method `name`."""
-    promise = promise_of(name, settings, rescored)
+    promise = promise_of(name, settings, rescored, groups)
     if promise.void_because:
         return f"No guarantee: {promise.void_because}."
     if not (promise.whole_list or promise.each_group):
@@ -40,6 +46,11 @@ def guarantee(name: str, settings: Settings, groups: Groups, rescored: bool = Fa
     if groups.merged:
         sentences.append(f"For '{RARE}' this holds as a whole, not for each member.")
     return " ".join(sentences)
+
+
+def shortfall_warnings(name: str, settings: Settings, groups: Groups) -> list[str]:
+    reason = method_named(name).shortfall(settings, groups)
+    return [f"No guarantee: {reason}."] if reason else []
 
 
 def percent(level: float) -> str:

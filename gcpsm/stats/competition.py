@@ -1,12 +1,13 @@
 """Grouped competition (Deng & Fu, arXiv 2512.00901) and its two baselines: one threshold, and no correction."""
 
+import math
 import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gcpsm.stats.corrections import correction_factor
-from gcpsm.stats.hypotheses import Hypotheses, PerGroup, Selection, check_level, check_positive
+from gcpsm.stats.corrections import Correction, chosen_factor, correction_factor
+from gcpsm.stats.hypotheses import ROUNDING, Hypotheses, PerGroup, Selection, check_level, check_positive
 from gcpsm.stats.ladder import least_levels
 from gcpsm.support.arrays import FloatArray, IntArray
 
@@ -19,7 +20,7 @@ def grouped_competition(
     groups: ArrayLike,
     fdr: float = 0.01,
     *,
-    correction: str = "tight",
+    correction: Correction = "tight",
     ratio: PerGroup = 1.0,
     weights: PerGroup = 1.0,
     group_fdr: PerGroup | None = None,
@@ -27,6 +28,7 @@ def grouped_competition(
     """Filter group i at (D+1)/T <= fdr * w_i / K. The FDR is at most `fdr` in the whole list and in each group.
 
     `group_fdr` lowers a group's level further where it is the stricter of the two.
+    `correction` names a bound on K, or is K itself. A number below the proved K voids the guarantee, and warns.
     """
     check_level(fdr)
     if correction == "constant":
@@ -34,6 +36,8 @@ def grouped_competition(
     data = Hypotheses.of(scores, is_target, groups)
     ratios, scales = data.per_group(ratio, 1.0, "ratio"), data.per_group(weights, 1.0, "weights")
     factor = factor_in_use(data.sizes, correction, ratios, scales)
+    if reason := shortfall(data.sizes, correction, ratios, scales):
+        warnings.warn(f"No guarantee: {reason}.", stacklevel=2)
     levels = np.minimum(fdr * scales / factor, ceilings(data, fdr, group_fdr) / ratios)
     return _filter_at(data, levels, ratios, fdr, factor)
 
@@ -63,11 +67,25 @@ def pooled(scores: ArrayLike, is_target: ArrayLike, fdr: float = 0.01, *, ratio:
     return data.select(q_values, fdr)
 
 
-def factor_in_use(sizes: IntArray, correction: str, ratios: FloatArray, weights: FloatArray) -> float:
-    """K, but never under w·r: a tiny lone group is filtered as plain competition would, not more loosely."""
+def factor_in_use(sizes: IntArray, correction: Correction, ratios: FloatArray, weights: FloatArray) -> float:
+    """K. A named one is never under w·r: a tiny lone group is filtered as plain competition would, not more loosely."""
+    if not isinstance(correction, str):
+        return chosen_factor(correction)
     if not len(sizes):
         return 1.0
     return max(correction_factor(sizes, correction, ratios, weights), float(np.max(ratios * weights)))
+
+
+def shortfall(sizes: IntArray, correction: Correction, ratios: FloatArray, weights: FloatArray) -> str:
+    """Why a K that was given as a number proves nothing for these groups. Empty if it is large enough, or named."""
+    if isinstance(correction, str) or not len(sizes):
+        return ""
+    proved = factor_in_use(sizes, "tight", ratios, weights) / ROUNDING
+    if correction >= proved:
+        return ""
+    enough = math.ceil(proved * 1e4) / 1e4  # Rounded up, so that it passes when typed back.
+    groups = "1 group" if len(sizes) == 1 else f"{len(sizes):,} groups"
+    return f"the correction K = {correction:.15g} is below {enough:.15g}, the proved K for {groups}"
 
 
 def ceilings(data: Hypotheses, fdr: float, group_fdr: PerGroup | None) -> FloatArray:

@@ -5,6 +5,7 @@ Z_i counts the wrong targets ahead of the first decoy in group i.
 
 from collections import Counter
 from collections.abc import Callable
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ from numpy.typing import ArrayLike
 
 from gcpsm.stats.hypotheses import check_positive
 from gcpsm.support.arrays import FloatArray
+
+Correction = str | float
+"""The name of a bound, or K itself."""
 
 # A run this unlikely (e^-150) adds nothing to any bound in float64, even to a high moment.
 _NEGLIGIBLE_LOG_PROBABILITY = 150
@@ -47,6 +51,15 @@ def correction_factor(sizes: ArrayLike, kind: str = "tight", ratio: ArrayLike = 
     reach = np.minimum(counts, np.ceil(_NEGLIGIBLE_LOG_PROBABILITY / np.log1p(1 / ratios))).astype(int)
     laws = Counter(zip(reach.tolist(), ratios.tolist(), scales.tolist(), strict=True))
     return float(CORRECTIONS[kind]([_Alike(*law, groups) for law, groups in sorted(laws.items())]))
+
+
+def chosen_factor(correction: object) -> float:
+    """A K that the caller gives as a number."""
+    if isinstance(correction, bool) or not isinstance(correction, Real) or not 1e-3 <= float(correction) <= 1e6:
+        raise ValueError(
+            f"correction must be one of {', '.join(CORRECTIONS)}, or a number from 0.001 to 1000000, not {correction!r}"
+        )
+    return float(correction)
 
 
 def _tails(laws: list[_Alike]) -> tuple[FloatArray, FloatArray, FloatArray]:

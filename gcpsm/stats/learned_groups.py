@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gcpsm.stats.competition import grouped_competition
-from gcpsm.stats.corrections import correction_factor
+from gcpsm.stats.corrections import Correction, chosen_factor, correction_factor
 from gcpsm.stats.hypotheses import ROUNDING, Hypotheses, Selection, check_level
 from gcpsm.support.arrays import FloatArray, IntArray
 
@@ -37,7 +37,7 @@ def grouping_path(
     fdr: float = 0.01,
     *,
     test_path: Sequence[ArrayLike] | None = None,
-    correction: str = "tight",
+    correction: Correction = "tight",
     ratio: float = 1.0,
 ) -> Learned:
     """Follow `path`, a list of groupings, while each finds over 1 + fdr times as much as the last on `learn`.
@@ -57,7 +57,7 @@ def grouping_path(
 
 
 def self_grouping(
-    learn: Statistics, test: Statistics, fdr: float = 0.01, *, correction: str = "tight", ratio: float = 1.0
+    learn: Statistics, test: Statistics, fdr: float = 0.01, *, correction: Correction = "tight", ratio: float = 1.0
 ) -> Learned:
     """Group each hypothesis by its score segment in `learn`. Both sets hold the same hypotheses in one order."""
     _refuse_reuse(learn, test)
@@ -65,7 +65,7 @@ def self_grouping(
 
 
 def self_grouping_with_order(
-    learn: Statistics, test: Statistics, fdr: float = 0.01, *, correction: str = "tight", ratio: float = 1.0
+    learn: Statistics, test: Statistics, fdr: float = 0.01, *, correction: Correction = "tight", ratio: float = 1.0
 ) -> Learned:
     """Cut the test set's own ranking at the relative ranks where target-rich stretches start in `learn`."""
     _refuse_reuse(learn, test)
@@ -85,7 +85,7 @@ def follow_while_gaining(path: Iterable[_Choice], found: Callable[[_Choice], int
     return best
 
 
-def learn_segments(learn: Statistics, fdr: float, correction: str, ratio: float) -> FloatArray:
+def learn_segments(learn: Statistics, fdr: float, correction: Correction, ratio: float) -> FloatArray:
     """Where segments start, as shares of the ranking. The first segment, from 0, is left implied."""
     check_level(fdr)
     data = Hypotheses.of(*learn)
@@ -94,7 +94,9 @@ def learn_segments(learn: Statistics, fdr: float, correction: str, ratio: float)
     best: list[int] = []
     most = 0
     for segments in count(1):
-        level = fdr / correction_factor([max(len(is_target), 1)] * segments, correction, ratio)
+        sizes = [max(len(is_target), 1)] * segments
+        is_named = isinstance(correction, str)
+        level = fdr / (correction_factor(sizes, str(correction), ratio) if is_named else chosen_factor(correction))
         if segments > len(is_target) * level:
             break
         starts, found = _richest_stretches(is_target, segments, level)
@@ -131,7 +133,7 @@ def _richest_stretches(is_target: np.ndarray, segments: int, level: float) -> tu
     return starts, found
 
 
-def _test(test: Statistics, groups: IntArray, fdr: float, correction: str, ratio: float) -> Learned:
+def _test(test: Statistics, groups: IntArray, fdr: float, correction: Correction, ratio: float) -> Learned:
     return Learned(groups, grouped_competition(*test, groups, fdr, correction=correction, ratio=ratio))
 
 

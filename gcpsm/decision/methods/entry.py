@@ -73,6 +73,8 @@ class Method:
     promise: Callable[[Settings], Promise]
     least_size: Callable[[Settings, list[str], IntArray], float] = enough_to_pass
     """How many PSMs a group needs to stay out of `rare`, if these were the groups and their sizes."""
+    shortfall: Callable[[Settings, Groups | None], str] = lambda *_: ""
+    """Why the settings void its promise for these groups, though they might not for others."""
     honours: tuple[str, ...] = ()
     """Those it uses of the settings that not every method does. "group_ratio" is a --ratio for one group."""
     learns_along: str = ""

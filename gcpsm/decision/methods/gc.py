@@ -13,15 +13,16 @@ from gcpsm.decision.methods.entry import (
     enough_to_pass,
     per_group,
 )
+from gcpsm.grouping.groups import Groups
 from gcpsm.settings import EVERY_GROUP, Settings
-from gcpsm.stats.competition import NO_GUARANTEE, factor_in_use
+from gcpsm.stats.competition import NO_GUARANTEE, factor_in_use, shortfall
 from gcpsm.support.arrays import IntArray
 
 
 def _select(problem: Problem) -> stats.Selection:
     settings = problem.settings
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", NO_GUARANTEE)  # The run's own warnings say so.
+        warnings.filterwarnings("ignore", f"{NO_GUARANTEE}|No guarantee")  # The run's own warnings say so.
         return stats.grouped_competition(
             *problem.arrays,
             settings.fdr,
@@ -43,6 +44,13 @@ def _promise(settings: Settings) -> Promise:
     return Promise(whole_list=True, each_group=True, assumes=ANY_DEPENDENCE)
 
 
+def _shortfall(settings: Settings, groups: Groups | None) -> str:
+    if groups is None:
+        return "" if isinstance(settings.correction, str) else "the correction K was not checked against the groups"
+    ratios, weights = per_group(settings.ratio, groups.names, 1.0), per_group(settings.weight, groups.names, 1.0)
+    return shortfall(groups.sizes, settings.correction, ratios, weights)
+
+
 def _least_size(settings: Settings, names: list[str], sizes: IntArray) -> float:
     ratios, weights = per_group(settings.ratio, names, 1.0), per_group(settings.weight, names, 1.0)
     factor = factor_in_use(sizes, settings.correction, ratios, weights)
@@ -56,6 +64,7 @@ METHOD = Method(
     select=_select,
     promise=_promise,
     least_size=_least_size,
+    shortfall=_shortfall,
     learns_along="separate",
     honours=("group_fdr", "group_ratio", "weight", "correction"),
 )
