@@ -1,6 +1,7 @@
 """Tables E4 and E5 and the score violins, from simulated pFind files read and filtered by the real pipeline."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,9 @@ from gcpsm.support.columns import to_numpy
 from gcpsm.writers.staging import Staging
 
 ROWS = {"Total": "pooled", "OC filter": "separate", "GC filter": "gc"}
+# The paper does not give its correction. This is the FDP of E4's OC row over that of its GC row.
+PAPERS_K = 1.47
+AT_PAPERS_K = f"GC filter, K = {PAPERS_K}"
 SCORES = {"E4": "Raw_Score", "E5": "Final_Score"}
 # Selections, FDP and TDP at 0.01, as the paper prints them.
 PAPER = {
@@ -30,12 +34,14 @@ PAPER = {
 }
 _METHOD = (
     "Simulated scores, not the authors' spectra. The model was fitted to the selections of Total and OC filter; "
-    "the GC filter row is a prediction, and no FDP or TDP was fitted. ± is the standard deviation over seeds.\n"
+    "no GC row, FDP or TDP was fitted. ± is the standard deviation over seeds.\n"
+    f"The first GC row uses the proved correction. The second uses K = {PAPERS_K}, which has no guarantee. "
+    "That K was read off the paper's FDP column (Table E4: 0.01156 / 0.00787), and nothing was refitted for it.\n"
 )
 _LIMITS = {
-    "E4": "The paper's GC FDP of 0.0079 cannot be matched: a list filtered at 0.01/4.6 has an FDP near 0.002.",
-    "E5": "The paper's GC row cannot be matched: a corrected list is a subset of the uncorrected one, "
-    "yet it shows more. Nor can its FDPs, which all exceed 0.01.",
+    "E4": "The proved correction cannot give the paper's GC row: a list filtered at 0.01/4.6 has an FDP near 0.002.",
+    "E5": "The paper's FDPs still cannot be matched: all exceed 0.01. Nor can the order of its rows: "
+    "a corrected list is a subset of the uncorrected one, yet it shows more.",
 }
 _MEASURES = ("selections", "fdp", "tdp")
 
@@ -54,22 +60,25 @@ def table(name: str, trials: int, seed: int) -> Reproduction:
     for number in range(trials):
         with tempfile.TemporaryDirectory(prefix="gcpsm-") as folder:
             spectra, truth = _simulate(folder, seed + number)
-            result = comparison.compare(spectra, settings, truth, names=tuple(ROWS.values()))
+            results = comparison.compare(spectra, settings, truth, names=tuple(ROWS.values())).overall
+            results += comparison.compare(spectra, replace(settings, correction=PAPERS_K), truth, names=("gc",)).overall
             files = files or {".spectra": spectra.read_bytes(), ".truth.tsv": truth.read_bytes()}
-        found.append([[row[key] for key in _MEASURES] for row in result.overall])
+        found.append([[row[key] for key in _MEASURES] for row in results])
     means, spreads = np.mean(found, axis=0), np.std(found, axis=0, ddof=min(trials - 1, 1))
     rows = []
-    for index, (label, method) in enumerate(ROWS.items()):
-        row = {"row": label, "method": method, "threshold": settings.fdr}
+    printed = PAPER[name] | {AT_PAPERS_K: PAPER[name]["GC filter"]}
+    for index, (label, result) in enumerate(zip(printed, results, strict=True)):
+        row = {"row": label, "method": result["method"], "threshold": settings.fdr}
         for at, key in enumerate(_MEASURES):
-            row |= {key: means[index, at], f"{key}_sd": spreads[index, at], f"paper_{key}": PAPER[name][label][at]}
-        rows.append(row)
-    figure, axes = panels(f"Table {name}: {SCORES[name]} at FDR 0.01 ({trials} seeds)", 1, 3, (3.7, 3.6))
+            row |= {key: means[index, at], f"{key}_sd": spreads[index, at], f"paper_{key}": printed[label][at]}
+        rows.append(row | {"guarantee": result["guarantee"]})
+    ticks = [*list(ROWS)[:-1], "GC filter,\nproved K", AT_PAPERS_K.replace(", ", ",\n")]
+    figure, axes = panels(f"Table {name}: {SCORES[name]} at FDR 0.01 ({trials} seeds)", 1, 3, (4.2, 3.6))
     for at, panel in enumerate(axes):
-        places = np.arange(len(ROWS))
-        panel.bar(places - 0.2, [row[at] for row in PAPER[name].values()], 0.4, color="#999999", label="the paper")
+        places = np.arange(len(rows))
+        panel.bar(places - 0.2, [row[at] for row in printed.values()], 0.4, color="#999999", label="the paper")
         panel.bar(places + 0.2, means[:, at], 0.4, yerr=spreads[:, at], color=STYLES[1]["color"], label="simulated")
-        panel.set(xticks=places, xticklabels=list(ROWS), title=("Selections", "FDP", "TDP")[at])
+        panel.set(xticks=places, xticklabels=ticks, title=("Selections", "FDP", "TDP")[at])
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
     return Reproduction(rows, figure, _METHOD + _LIMITS[name], files)
 

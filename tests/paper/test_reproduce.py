@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from gcpsm.paper import catalogue
+from gcpsm.paper import catalogue, tables
 from tests.support import run, table, tool
 
 
@@ -14,13 +14,25 @@ def reproduce(name, trials):
 
 
 @pytest.mark.parametrize("name", ["table-e4", "table-e5"])
-def test_the_fitted_rows_are_within_3_percent(name):
-    rows = reproduce(name, 3).set_index("method")
-    assert (rows.selections / rows.paper_selections)[["pooled", "separate"]].tolist() == pytest.approx([1, 1], abs=0.03)
-    assert rows.selections["gc"] < rows.selections["separate"]
-    assert rows.fdp["gc"] < 0.01
+def test_the_selections_are_within_2_percent_at_the_papers_k(name):
+    said = " ".join(run("reproduce", name, "--trials", 3, "-o", "out").stdout.split())
+    rows = table("out.tsv").set_index("row")
+    proved, papers = rows.loc["GC filter"], rows.loc["GC filter, K = 1.47"]
+    matched = rows.drop("GC filter")
+    assert (matched.selections / matched.paper_selections).tolist() == pytest.approx([1, 1, 1], abs=0.02)
+    assert proved.selections < papers.selections < rows.selections["OC filter"]
+    assert proved.fdp < 0.003 < papers.fdp < 0.01
+    assert proved.guarantee.startswith("FDR ≤ 1%")
+    assert papers.guarantee.startswith("No guarantee")
+    assert "read off the paper's FDP column" in said
+    assert ("FDPs still cannot be matched" in said) == (name == "table-e5")
     assert len(table("out.truth.tsv")) == len(table("out.spectra")) == 95_927
     assert table("out.spectra").Modification.str.replace(r"^\d+", "", regex=True).nunique(dropna=False) == 13
+
+
+def test_the_papers_k_is_the_ratio_of_two_of_its_fdps():
+    printed = tables.PAPER["E4"]
+    assert round(printed["OC filter"][1] / printed["GC filter"][1], 2) == tables.PAPERS_K
 
 
 @pytest.mark.parametrize("name", ["gamma", "gaussian", "biased", "dependent"])
