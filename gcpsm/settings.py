@@ -78,6 +78,15 @@ def _one_of(choices: tuple[str, ...]) -> _Parser:
     return parse
 
 
+def _correction(value: Any) -> str | float:
+    if isinstance(value, str) and value in CORRECTIONS:
+        return value
+    with suppress(ValueError, OverflowError):
+        if 1e-3 <= (number := _number(value)) <= 1e6:
+            return number
+    raise ValueError(f"{value!r} is not one of {', '.join(CORRECTIONS)}, or a number from 0.001 to 1000000")
+
+
 def _text(value: Any) -> str:
     if not isinstance(value, str | os.PathLike) or not str(value):
         raise ValueError(f"needs text, not {value!r}")
@@ -156,7 +165,7 @@ class Settings:
     fdr: float = _setting(0.01, rate)
     group_by: tuple[str, ...] = _setting(("modification",), _texts)
     method: str = _setting("gc", _one_of(METHODS))
-    correction: str = _setting("tight", _one_of(CORRECTIONS))
+    correction: str | float = _setting("tight", _correction)
     group_fdr: dict[str, float] = _setting({}, _by_group(rate))
     ratio: dict[str, float] = _setting({}, _by_group(_positive))
     weight: dict[str, float] = _setting({}, _by_group(_positive))

@@ -78,10 +78,12 @@ def command(
 
 def _show(result: "Comparison") -> None:
     from gcpsm.compare.comparison import CAUTION, suffix
-    from gcpsm.decision.methods import method_named
+    from gcpsm.decision.guarantees import promise_of
 
     def controls(name: str) -> str:
-        promise = method_named(name).promise(result.grouped.dataset.settings)
+        promise = promise_of(name, result.grouped.dataset.settings, groups=result.grouped.groups)
+        if promise.void_because:
+            return "No guarantee"
         if promise.whole_list:
             return "the whole list and each group" if promise.each_group else "the whole list"
         return "each group" if promise.each_group else "nothing"

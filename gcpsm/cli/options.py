@@ -57,7 +57,13 @@ STATISTICS = [
     _option(
         "--method", type=click.Choice(choices.METHODS), help="gc and budget control the whole list and each group. [gc]"
     ),
-    _option("--correction", type=click.Choice(choices.CORRECTIONS), help="How gc bounds its correction K. [tight]"),
+    _option(
+        "--correction",
+        metavar="NAME|K",
+        shell_complete=lambda _context, _parameter, typed: [x for x in choices.CORRECTIONS if x.startswith(typed)],
+        help=f"How gc bounds its correction K: {', '.join(choices.CORRECTIONS)}. "
+        "Or K itself, which has no guarantee below tight's. [tight]",
+    ),
     _option(
         "--group-fdr", multiple=True, metavar="[NAME=]X", help="The ceiling inside each group, or inside one. [--fdr]"
     ),

@@ -64,6 +64,8 @@ def compare(
     warnings = without_effect(settings) + input_warnings(dataset.sources, settings) + grouped.warnings
     if settings.correction == "constant":
         warnings.append(NO_GUARANTEE)
+    if settings.method != "gc":  # Or the grouping has warned.
+        warnings += guarantees.shortfall_warnings("gc", settings, groups)
     warnings += decoy_warnings(groups, baseline(dataset, groups, settings), settings)
     correct = truth.correct_matches(dataset, truth_file, warnings) if truth_file else {}
     trapped = truth.entrapment_hits(dataset, entrapment[0]) if entrapment else None

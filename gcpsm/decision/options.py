@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Sequence
 
+from gcpsm.decision.guarantees import shortfall_warnings
 from gcpsm.decision.methods import method_named
 from gcpsm.errors import UsageError, some_of
 from gcpsm.grouping.groups import RARE, Groups
@@ -68,13 +69,16 @@ def lacks_group_ratios(name: str, settings: Settings) -> bool:
 
 
 def check_names(settings: Settings, groups: Groups, strict: bool) -> list[str]:
-    """Warn of each group that an option names and the input lacks. With `strict`, refuse it."""
+    """Warn of each group that an option names and the input lacks. With `strict`, refuse it.
+
+    Also warn of a correction that is too small for these groups.
+    """
     warnings = _unknown_names(settings, groups)
     if warnings and strict:
         raise UsageError(warnings[0])
     if RARE not in groups.names and any(RARE in names for names in named_groups(settings).values()):
         warnings.append(f"An option names the group '{RARE}', but no group was merged.")
-    return warnings
+    return warnings + shortfall_warnings(settings.method, settings, groups)
 
 
 def named_groups(settings: Settings) -> dict[str, Sequence[str]]:

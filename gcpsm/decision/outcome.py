@@ -84,7 +84,9 @@ class Outcome:
     def verdict(self) -> str:
         accepted = f"Accepted {self.total('accepted'):,} of {self.total('targets'):,} target {self.unit}"
         how = f", rescored ({sum(self.without_rescoring):,} without)" if self.is_rescored else ""
-        return f"{accepted} by {self.settings.method}{how}. {self.guarantee}"
+        count = f"{accepted} by {self.settings.method}{how}."
+        is_void = guarantees.promise_of(self.settings.method, self.settings, groups=self.groups).void_because
+        return f"{self.guarantee} {count}" if is_void else f"{count} {self.guarantee}"
 
     @property
     def cost(self) -> str:

@@ -14,7 +14,11 @@ from gcpsm.version import __version__
 def paragraph(outcome: Outcome) -> str:
     steps = (_on_the_input, _on_the_groups, _on_rescoring, _on_the_method)
     sentences = [sentence for step in steps for sentence in step(outcome)]
-    return " ".join([*sentences, *(level.method_text for level in outcome.levels.values())])
+    for level in outcome.levels.values():
+        sentences.append(level.method_text)
+        if level.guarantee.startswith("No guarantee") and level.guarantee != outcome.guarantee:
+            sentences.append(level.guarantee)
+    return " ".join(sentences)
 
 
 def _on_the_input(outcome: Outcome) -> Iterator[str]:
@@ -59,7 +63,10 @@ def _on_rescoring(outcome: Outcome) -> Iterator[str]:
 def _on_the_method(outcome: Outcome) -> Iterator[str]:
     settings, factor = outcome.settings, outcome.selection.correction_factor
     method = method_named(settings.method)
-    correction = f", with the {settings.correction} correction K = {factor:.4g}" if factor else ""
+    if isinstance(settings.correction, str):
+        correction = f", with the {settings.correction} correction K = {factor:.4g}" if factor else ""
+    else:
+        correction = f", with the correction set to K = {factor:.15g}" if factor else ""
     yield (
         f"The false discovery rate (FDR) was set to {percent(settings.fdr)} "
         f"using {method.title} ({method.citation}){correction}."
