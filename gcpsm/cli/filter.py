@@ -61,7 +61,7 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
     )
     terminal.say(f"\n{outcome.verdict}")
     for level in outcome.levels.values():
-        terminal.say(f"Accepted {level.verdict}")
+        terminal.say(level.verdict)
     for remark in filter(None, (outcome.trained_caveat, outcome.cost, outcome.advice)):
         terminal.paragraph(remark)
     terminal.wrote(paths)

@@ -34,7 +34,9 @@ class LevelList:
 
     @property
     def verdict(self) -> str:
-        return f"{self.accepted:,} {self.unit}. {self.guarantee}"
+        count = f"Accepted {self.accepted:,} {self.unit}."
+        is_void = self.guarantee.startswith("No guarantee")
+        return f"{self.guarantee} {count}" if is_void else f"{count} {self.guarantee}"
 
     def table(self) -> pa.Table:
         return pa.concat_tables(self.map_rows(lambda table: table))

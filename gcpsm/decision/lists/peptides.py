@@ -20,7 +20,7 @@ def make(materials: Materials) -> LevelList:
         "accepted_psms": np.bincount(codes[materials.of_psms.selection.accepted], minlength=len(own))[own],
     }
     counted = replace(outcome, marks={name: pa.array(values) for name, values in counts.items()})
-    promise = guarantees.promise_of(settings.method, settings)
+    promise = guarantees.promise_of(settings.method, settings, groups=outcome.groups)
     anew = ", rescored anew," if outcome.is_rescored else ""
     said_already = materials.outcome.warnings
     return LevelList(
