@@ -26,7 +26,10 @@ FIELDS = (
     "run", "spectrum", "charge", "peptide", "modifications", "proteins", "is_decoy", "score", "mass_shift",
     LOCALISATION,
 )  # fmt: skip
-QC_RULES = ("min_accepted", "min_id_rate", "max_decoy_balance", "min_share", "max_share", "outlier_z")
+QC_RULES = (
+    "min_accepted", "min_id_rate", "max_decoy_balance", "min_share", "max_share", "outlier_z",
+    "min_peptides", "min_proteins", "max_mass_error_ppm", "max_missed_cleavage_rate",
+)  # fmt: skip
 PRESETS = ("recommended", "paper", "phospho", "open-search", "facility-qc")
 EVERY_GROUP = "*"
 
@@ -147,7 +150,8 @@ def _qc(value: Any) -> dict[str, Any]:
     if not isinstance(value, Mapping):
         raise ValueError("needs a table of rules")
     rules = {_one_of(QC_RULES)(name.replace("-", "_")): limit for name, limit in value.items()}
-    parsers = {"min_id_rate": rate, "min_share": _by_group(rate), "max_share": _by_group(rate)}
+    parsers: dict[str, _Parser] = {"min_id_rate": rate, "max_missed_cleavage_rate": rate}
+    parsers |= {"min_share": _by_group(rate), "max_share": _by_group(rate)}
     parsed = {name: parsers.get(name, _number)(limit) for name, limit in rules.items()}
     if any(EVERY_GROUP in limit for limit in parsed.values() if isinstance(limit, dict)):
         raise ValueError("a share needs a name, as in max-share = { Oxidation = 0.3 }")
@@ -202,6 +206,7 @@ class Settings:
     format: tuple[str, ...] = _setting(("tsv",), _formats)
     all: bool = _setting(False, _flag)
     report: bool = _setting(True, _flag)
+    title: str | None = _setting(None, _text)
     quiet: bool = _setting(False, _flag)
     threads: int | None = _setting(None, _whole(1, 1024))
     qc: dict[str, Any] = _setting({}, _qc)

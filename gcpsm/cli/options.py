@@ -123,6 +123,7 @@ PREFIX = [
     _option("--report/--no-report", help="Whether to write the HTML report. [--report]"),
 ]
 TABLES = [
+    _option("--title", metavar="TEXT", help="The report's heading, such as the project's name."),
     _option(
         "--format",
         multiple=True,
