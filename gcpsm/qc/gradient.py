@@ -1,0 +1,70 @@
+"""Identifications along the gradient."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gcpsm.psms.features import TIMES
+from gcpsm.psms.identity import folded
+from gcpsm.psms.schema import numbers_in
+from gcpsm.psms.source import Source
+from gcpsm.qc.absent import Absent
+from gcpsm.qc.sampling import Rows
+from gcpsm.readers.feature_columns import note_time, with_time
+
+_BINS = 40
+_LEAST_COVERED = 0.9
+_TIMES = (*TIMES, "observed_retention_time", "Scan Retention Time", "scan_start_time")
+_PER_MINUTE_BY_COLUMN = {"retentiontimesec": 60, "rtinseconds": 60, "rtmin": 1, "rtinmin": 1}
+_PER_MINUTE_BY_FORMAT = {
+    "mzTab": 60,
+    "FragPipe psm.tsv": 60,
+    "MaxQuant msms.txt": 1,
+    "MetaMorpheus psmtsv": 1,
+    "MSFragger tsv": 1,
+    "Sage": 1,
+}
+
+
+@dataclass(frozen=True)
+class Gradient:
+    axis: str
+    is_time: bool
+    """False where scan numbers stand in."""
+    start: float
+    end: float
+    matched: list[int]
+    """All best hits in each of equal stretches, right or wrong."""
+    confident: list[int]
+
+
+def along_gradient(rows: Rows, sources: Sequence[Source]) -> Gradient:
+    table, found = rows.table, Source("")
+    note_time(found, table, _TIMES)
+    is_time = bool(found.time_column)
+    if not is_time:
+        table = with_time(found, table)
+    places = numbers_in(table, found.time_column)
+    is_known = np.abs(places) < 1e12
+    if not is_known.any() or np.ptp(places[is_known]) < 1e-3:
+        raise Absent("No retention times or scan numbers were read from the input.")
+    if is_known.mean() < _LEAST_COVERED:
+        raise Absent("Only some of the spectra have a retention time or a scan number.")
+    axis = "scan number"
+    if is_time:
+        per_minute = _units_per_minute(found.time_column, sources)
+        axis = "retention time, minutes" if per_minute else "retention time, in the input's unit"
+        places = places / (per_minute or 1)
+    matched, edges = np.histogram(places[is_known], _BINS)
+    confident = np.histogram(places[is_known & rows.is_confident], edges)[0]
+    return Gradient(axis, is_time, float(edges[0]), float(edges[-1]), matched.tolist(), confident.tolist())
+
+
+def _units_per_minute(column: str, sources: Sequence[Source]) -> int | None:
+    if named := _PER_MINUTE_BY_COLUMN.get(folded(column)):
+        return named
+    units = {_PER_MINUTE_BY_FORMAT.get(source.format) for source in sources}
+    if len(units) > 1:
+        raise Absent("The inputs' retention times may be in different units.")
+    return units.pop()
