@@ -2,44 +2,77 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
+from gcpsm.batch.advice import for_batch
+from gcpsm.batch.rules import Rule, doubts, rules_of
 from gcpsm.batch.running import Done
 from gcpsm.support.paths import as_unicode
 
 _FEWEST_FOR_OUTLIERS = 4
 _OUTLIER_Z = 3.5
 _GROUPS_SHOWN = 20
-_RULE_WORDS = {"min_accepted": "accepted", "min_id_rate": "identification rate", "max_decoy_balance": "decoy balance"}
 _FIGURES = ("accepted", "spectra", "targets", "decoys", "id_rate", "decoy_balance")
+_LAST_FIGURES = ("peptides", "proteins", "mass_error_ppm", "missed_cleavage_rate")
 
 
 @dataclass(frozen=True)
 class Plate:
+    finished: Sequence[Done]
     rows: list[dict[str, Any]]
+    figures: dict[str, dict[str, Any]]
+    """Of the samples that could be filtered."""
     groups: dict[str, float]
     """The commonest groups, each with its largest share in any sample."""
-    shares: dict[str, dict[str, float]]
-    guarantee: str
-    problems: list[str]
+    rules: list[Rule]
+    outlier_z: float | None
+    """None where the samples are too few."""
 
     @property
     def errors(self) -> int:
         return sum(row["status"] != "ok" for row in self.rows)
 
     @property
+    def failures(self) -> int:
+        return sum(row["qc"] == "fail" for row in self.rows)
+
+    @property
     def verdict(self) -> str:
-        counts, outlying = Counter(row["qc"] for row in self.rows), sum(bool(row["outlier"]) for row in self.rows)
+        passed, outlying = len(self.figures) - self.failures, sum(bool(row["outlier"]) for row in self.rows)
         return (
-            f"Of {len(self.rows):,} in the batch, {counts['pass']:,} passed QC, {counts['fail']:,} failed it, and "
+            f"Of {len(self.rows):,} in the batch, {passed:,} passed QC, {self.failures:,} failed it, and "
             f"{self.errors:,} could not be filtered. Outliers: {outlying:,}."
         )
 
+    @property
+    def guarantee(self) -> str:
+        promises = [figures["guarantee"] for figures in self.figures.values()]
+        return f"Each sample was filtered on its own. {max(promises, key=len)}" if promises else ""
 
-def judge(finished: Sequence[Done], rules: dict[str, Any]) -> Plate:
+    @property
+    def caveats(self) -> list[str]:
+        """Each once, however many samples have it."""
+        return list(dict.fromkeys(filter(None, (figures["trained_caveat"] for figures in self.figures.values()))))
+
+    @property
+    def doubts(self) -> list[str]:
+        return doubts(self.rules, list(self.figures.values()))
+
+    @property
+    def problems(self) -> list[str]:
+        """For the terminal."""
+        of_samples = [
+            f"{done.sample.name}: {for_batch(as_unicode(text))}"
+            for done in self.finished
+            for text in ([done.error] if done.error else done.figures["warnings"])
+        ]
+        return of_samples + self.doubts
+
+
+def judge(finished: Sequence[Done], config: dict[str, Any]) -> Plate:
     good = {done.sample.name: done.figures for done in finished if not done.error}
     shares = {name: figures["shares"] for name, figures in good.items()}
     totals: Counter[str] = Counter()
@@ -48,11 +81,12 @@ def judge(finished: Sequence[Done], rules: dict[str, Any]) -> Plate:
     groups = {
         group: max(own.get(group, 0) for own in shares.values()) for group, _ in totals.most_common(_GROUPS_SHOWN)
     }
-    outliers = _outliers(good, list(groups), rules.get("outlier_z", _OUTLIER_Z))
+    rules, outlier_z = rules_of(config), config.get("outlier_z", _OUTLIER_Z)
+    outliers = _outliers(good, list(groups), outlier_z)
     rows = []
     for done in finished:
         name, figures = done.sample.name, done.figures
-        broken = [] if done.error else list(_broken_rules(figures, {"min_accepted": 1} | rules))
+        broken = [] if done.error else [breach for rule in rules if (breach := rule.breach(figures))]
         rows.append({
             "sample": name,
             "status": "error" if done.error else "ok",
@@ -60,44 +94,13 @@ def judge(finished: Sequence[Done], rules: dict[str, Any]) -> Plate:
             "qc": "" if done.error else "fail" if broken else "pass",
             "outlier": bool(outliers.get(name)),
             "warnings": None if done.error else len(figures["warnings"]),
-            "note": as_unicode(done.error) or "; ".join([*broken, *outliers.get(name, [])]),
+            "note": for_batch(as_unicode(done.error)) or "; ".join([*broken, *outliers.get(name, [])]),
             "input": as_unicode(";".join(done.sample.paths)),
             "output": "" if done.error else done.sample.file_name,
             **{f"share:{group}": None if done.error else shares[name].get(group, 0.0) for group in groups},
+            **{key: figures.get(key) for key in _LAST_FIGURES},
         })  # fmt: skip
-    promises = Counter(figures["guarantee"] for figures in good.values())
-    guarantee = f"Each sample was filtered on its own. {max(promises, key=len)}" if promises else ""
-    problems = [
-        f"{done.sample.name}: {as_unicode(text)}"
-        for done in finished
-        for text in ([done.error] if done.error else done.figures["warnings"])
-    ]
-    problems += [
-        f"The QC rule for {name!r} matches no accepted modification in any sample. Check its spelling."
-        for name in {**rules.get("min_share", {}), **rules.get("max_share", {})}
-        if not any(_holds(group, name) for group in totals)
-    ]
-    return Plate(rows, groups, shares, guarantee, problems)
-
-
-def _broken_rules(figures: dict[str, Any], rules: dict[str, Any]) -> Iterator[str]:
-    values: list[tuple[str, str, Any, float]] = [
-        (rule, what, figures[rule[4:]], rules[rule]) for rule, what in _RULE_WORDS.items() if rule in rules
-    ]
-    for rule in ("min_share", "max_share"):
-        for name, limit in rules.get(rule, {}).items():
-            # "Phospho" covers every group that holds it, and "Phospho[S]" every group that holds that.
-            share = sum(part for group, part in figures["shares"].items() if _holds(group, name))
-            values.append((rule, f"share of {name}", share, limit))
-    for rule, what, value, limit in values:
-        if value is not None and (value < limit if rule.startswith("min") else value > limit):
-            form = "{:.1%}" if rule.endswith(("rate", "share")) else "{:,.7g}"
-            side = "under" if rule.startswith("min") else "over"
-            yield f"{what} {form.format(round(value, 3))} is {side} {form.format(limit)}"
-
-
-def _holds(group: str, name: str) -> bool:
-    return name == group or any(name in (kind, kind.rpartition("[")[0]) for kind in group.split(";"))
+    return Plate(finished, rows, good, groups, rules, outlier_z if len(good) >= _FEWEST_FOR_OUTLIERS else None)
 
 
 def _outliers(good: dict[str, dict[str, Any]], groups: list[str], limit: float) -> dict[str, list[str]]:
@@ -105,14 +108,20 @@ def _outliers(good: dict[str, dict[str, Any]], groups: list[str], limit: float) 
 
     Each figure has a least unit, or in a very even batch a harmless difference would be many units.
     """
-    with_ids = {name: figures for name, figures in good.items() if figures["accepted"]}
-    balances = {name: x["decoy_balance"] for name, x in good.items() if x["decoy_balance"] is not None}
+    with_ids = {name: figures for name, figures in good.items() if figures["shares"]}
+
+    def known(key: str) -> dict[str, float]:
+        return {name: figures[key] for name, figures in good.items() if figures[key] is not None}
+
+    balances = known("decoy_balance")
     # The balance is a ratio of two counts, each of about half the decoys.
     counting_noise = 2 / math.sqrt(median(good[name]["decoys"] for name in balances)) if balances else 0
     measures = [
         ("spectra", {name: math.log(figures["spectra"]) for name, figures in good.items()}, 0.1),
         ("identification rate", {name: figures["id_rate"] for name, figures in good.items()}, 0.025),
         ("decoy balance", balances, max(0.08, counting_noise)),
+        ("mass error", known("mass_error_ppm"), 1.0),
+        ("missed cleavage rate", known("missed_cleavage_rate"), 0.025),
         *(
             (f"share of {group}", {name: x["shares"].get(group, 0.0) for name, x in with_ids.items()}, 0.02)
             for group in groups

@@ -10,17 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from gcpsm import pipeline
+from gcpsm.batch.figures import VERSION, figures_of
 from gcpsm.batch.samples import Sample
 from gcpsm.batch.workers import stoppable, worker_pool
-from gcpsm.decision.outcome import Outcome
 from gcpsm.errors import GcpsmError, UnknownFormat
-from gcpsm.grouping.groups import categories
-from gcpsm.grouping.kinds import categorise, extract
-from gcpsm.loading.traits import Categories, join_traits
-from gcpsm.settings import Settings, for_group
+from gcpsm.qc.measuring import measured
+from gcpsm.settings import Settings
 from gcpsm.support.capacity import within_capacity
 from gcpsm.support.paths import as_unicode, system_path
 from gcpsm.version import __version__
@@ -60,7 +56,8 @@ def run_all(samples: Sequence[Sample], settings: Settings, folder: Path) -> Iter
 def run_one(sample: Sample, settings: Settings, folder: Path, inputs: Sequence[str]) -> Done:
     """`inputs` are those of the whole batch, none of which may be replaced."""
     prefix = str(folder / system_path(sample.file_name))
-    settings = replace(settings, output=prefix, decoys=sample.decoys, qc={})
+    title = f"{settings.title}: {sample.name}" if settings.title else sample.name
+    settings = replace(settings, output=prefix, decoys=sample.decoys, qc={}, title=title)
     fingerprint = _fingerprint(sample, settings)
     with suppress(OSError, ValueError, KeyError, TypeError):
         record = json.loads(Path(prefix + _RECORD).read_text(encoding="utf-8"))
@@ -73,9 +70,9 @@ def run_one(sample: Sample, settings: Settings, folder: Path, inputs: Sequence[s
             Path(prefix + _RECORD).unlink()
         with within_capacity(sample.paths[0]):
             # A sample may well lack a group that the batch's settings name.
-            outcome = pipeline.run(list(sample.paths), settings, strict_names=False)
+            outcome = measured(pipeline.run(list(sample.paths), settings, strict_names=False), at_any_cost=True)
             outputs = {as_unicode(path.name): path.stat().st_size for path in filtered.write(outcome, inputs)}
-            figures = _figures(outcome)
+            figures = figures_of(outcome)
         with Staging(prefix, inputs) as staging:
             staging.write_text(_RECORD, to_json({"fingerprint": fingerprint, "outputs": outputs, "figures": figures}))
     except GcpsmError as error:
@@ -87,39 +84,10 @@ def run_one(sample: Sample, settings: Settings, folder: Path, inputs: Sequence[s
 
 
 def _fingerprint(sample: Sample, settings: Settings) -> str:
-    digest = hashlib.sha256(json.dumps([__version__, sample.paths, settings.as_dict()], sort_keys=True).encode())
+    described = [__version__, VERSION, sample.paths, settings.as_dict()]
+    digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
     for path in map(Path, filter(None, (*sample.paths, *sample.decoys, settings.pilot, settings.fasta))):
         if path.is_file():
             with suppress(OSError), path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()
-
-
-def _modifications_of_accepted(outcome: Outcome) -> Categories:
-    """In the run's own terms where it groups by chemistry. Share rules name modifications whatever the grouping."""
-    dataset, accepted = outcome.dataset, outcome.selection.accepted
-    for spec in outcome.group_by:
-        if spec in ("modification", "modification-name", "mass-shift"):
-            return categories(dataset.traits, [spec], dataset.settings.mass_tolerance).subset(accepted)
-    tables = dataset.tables(np.flatnonzero(accepted))
-    found = join_traits([extract("modification", table, part.sources[0]) for part, table, _ in tables])
-    return categorise("modification", found, dataset.settings.mass_tolerance)
-
-
-def _figures(outcome: Outcome) -> dict[str, Any]:
-    found, accepted = _modifications_of_accepted(outcome), outcome.total("accepted")
-    counts = np.bincount(found.codes, minlength=len(found.names)).tolist()
-    expected = sum(
-        row.low_score_decoys * for_group(outcome.settings.ratio, row.group, 1.0) for row in outcome.group_rows
-    )
-    return {
-        "spectra": outcome.spectra,
-        "targets": outcome.total("targets"),
-        "decoys": outcome.total("decoys"),
-        "accepted": accepted,
-        "id_rate": outcome.identification_rate,
-        "decoy_balance": outcome.total("low_score_targets") / expected if expected else None,
-        "warnings": outcome.warnings,
-        "guarantee": outcome.guarantee,
-        "shares": {name: count / accepted for name, count in sorted(zip(found.names, counts, strict=True)) if count},
-    }

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from gcpsm.batch import engine_folders
 from gcpsm.errors import InputError
 from gcpsm.readers import encodings, open_table
 from gcpsm.settings import Settings
@@ -34,7 +35,7 @@ def find(arguments: Sequence[str], settings: Settings, output_folder: Path, warn
     files: dict[Path, tuple[Path, bool]] = {}
     for path in map(Path, arguments):
         if path.is_dir():
-            for found in filter(lambda item: _is_candidate(item, path, output_folder), sorted(path.rglob("*"))):
+            for found in _results_in(path, output_folder):
                 vague = found.suffix.lower() in (".txt", ".xml") and "pep" not in found.name.lower()
                 if _from_sheet(found, settings, lambda _: None) is None:
                     files.setdefault(found.resolve(), (found, vague))
@@ -42,20 +43,45 @@ def find(arguments: Sequence[str], settings: Settings, output_folder: Path, warn
             named += listed
         else:
             files[path.resolve()] = (path, False)
-    labels = distinct_labels([str(path) for path, _ in files.values()]) if files else []
-    named += [
-        Sample(label, (str(path),), may_be_other=vague)
-        for label, (path, vague) in zip(labels, files.values(), strict=True)
-    ]
+    named += _paired(dict(files.values()))
     if not named:
         raise InputError(f"{', '.join(arguments)}: no search results found.")
     return _with_file_names(named)
 
 
+def _paired(files: dict[Path, bool]) -> list[Sample]:
+    """A sample for each file, but for a decoy half, which joins its targets. The values are `may_be_other`."""
+    halves = engine_folders.decoy_halves(files)
+    decoys = set(halves.values())
+    paths = [path for path in files if path not in decoys]
+    labels = distinct_labels([str(path) for path in paths]) if paths else []
+    return [
+        Sample(engine_folders.without_half(label), (str(path),), (str(halves[path]),))
+        if path in halves
+        else Sample(label, (str(path),), may_be_other=files[path])
+        for label, path in zip(labels, paths, strict=True)
+    ]
+
+
+def _results_in(folder: Path, output_folder: Path) -> list[Path]:
+    found = [path for path in sorted(folder.rglob("*")) if _is_candidate(path, folder, output_folder)]
+    halves, copies = engine_folders.decoy_halves(found), engine_folders.filtered_copies(found)
+    paired = {*halves, *halves.values()}
+    return [path for path in found if path not in copies and not _is_own_output(path, path in paired)]
+
+
 def _is_candidate(path: Path, folder: Path, output_folder: Path) -> bool:
     hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
-    ours = _OWN_OUTPUT.search(path.name) or output_folder.resolve() in path.resolve().parents
-    return bool(_RESULT.search(path.name)) and not (hidden or ours or path.is_dir())
+    unwanted = hidden or output_folder.resolve() in path.resolve().parents or engine_folders.holds_no_psms(path)
+    return bool(_RESULT.search(path.name)) and not (unwanted or path.is_dir())
+
+
+def _is_own_output(path: Path, is_half: bool) -> bool:
+    """Percolator's and mokapot's PSM tables end as gcpsm's do, but are .txt or come in pairs."""
+    if not (ending := _OWN_OUTPUT.search(path.name)):
+        return False
+    could_be_an_engines = ending[1] == "psms" and (is_half or path.suffix == ".txt")
+    return not could_be_an_engines or path.with_name(f"{path.name[: ending.start()]}.summary.json").exists()
 
 
 def _from_sheet(path: Path, settings: Settings, warn: _Warn) -> list[Sample] | None:

@@ -7,6 +7,8 @@ from gcpsm.cli import options, terminal
 from gcpsm.cli.terminal import cell
 from gcpsm.errors import InputError, UsageError
 
+_FAILED_QC = 3
+
 
 @click.command("batch")
 @options.using(
@@ -20,7 +22,8 @@ from gcpsm.errors import InputError, UsageError
     options.TABLES,
     options.RUNNING,
 )
-def command(inputs: tuple[str, ...], **given: Any) -> None:
+@click.option("--fail-on-qc", is_flag=True, help=f"Exit with {_FAILED_QC} if a sample fails a QC rule.")
+def command(inputs: tuple[str, ...], fail_on_qc: bool, **given: Any) -> None:
     """Filter each sample on its own, and write one QC table and report.
 
     An INPUT is a search result, a folder of them, or a sample sheet: a table with the columns sample, path and
@@ -29,7 +32,7 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
     \b
     Examples:
       gcpsm batch plate7/ -o qc/plate7
-      gcpsm batch samples.csv --config configs/facility-qc.toml
+      gcpsm batch samples.csv --preset facility-qc --title "Plate 7" --fail-on-qc
     """
     settings = options.to_settings(given)
     from gcpsm.batch import outputs, quality, running, samples
@@ -54,31 +57,38 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
         finished.append(done)
         if not settings.quiet:
             state = "error" if done.error else "skipped, unchanged" if done.unchanged else "done"
-            terminal.note(f"[{number}/{len(found)}] {done.sample.name}: {state}")
+            with_decoys = "".join(f", with {Path(path).name}" for path in done.sample.decoys[:1])
+            terminal.note(f"[{number}/{len(found)}] {done.sample.name}{with_decoys}: {state}")
     if not finished:
         raise InputError(f"{', '.join(inputs)}: no search results found.")
     plate = quality.judge(finished, settings.qc)
-    paths = outputs.write(plate, prefix, settings.report, [*inputs, *(path for x in found for path in x.paths)])
+    read = [*inputs, *(path for sample in found for path in (*sample.paths, *sample.decoys))]
+    paths = outputs.write(plate, settings, prefix, folder, read)
     terminal.warn(plate.problems)
     if not settings.quiet:
         terminal.table(
-            ["sample", "status", "QC", "accepted", "ID rate", "decoy balance", "note"],
+            ["sample", "status", "QC", "accepted", "peptides", "proteins", "ID rate", "decoy balance", "note"],
             [
                 [
                     x["sample"],
                     x["status"],
                     x["qc"],
-                    cell(x["accepted"]),
+                    *(cell(x[count]) for count in ("accepted", "peptides", "proteins")),
                     cell(x["id_rate"], share=True),
                     cell(x["decoy_balance"]),
                     x["note"],
                 ]
                 for x in plate.rows
             ],
-            text_columns=(0, 1, 2, 6),
+            text_columns=(0, 1, 2, 8),
             most=400,
         )
         terminal.say(f"\n{plate.verdict}\n{plate.guarantee}".rstrip())
+        for caveat in plate.caveats:
+            terminal.paragraph(caveat)
         terminal.wrote([*paths, folder])
     if plate.errors:
         raise InputError(f"{plate.errors:,} of {len(plate.rows):,} samples could not be filtered: see {paths[0]}.")
+    if fail_on_qc and plate.failures:
+        terminal.note(f"{plate.failures:,} of {len(plate.rows):,} samples failed QC: see {paths[0]}.")
+        raise click.exceptions.Exit(_FAILED_QC)

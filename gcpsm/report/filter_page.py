@@ -1,7 +1,10 @@
 """The report of one filter run."""
 
+from dataclasses import asdict
+
 from gcpsm.decision.methods import method_named
 from gcpsm.decision.outcome import Outcome
+from gcpsm.qc.measuring import measured
 from gcpsm.report import figures
 from gcpsm.report.methods_text import paragraph
 from gcpsm.report.rendering import render
@@ -14,6 +17,7 @@ def filter_page(outcome: Outcome) -> str:
         settings=outcome.settings,
         sources=outcome.dataset.sources,
         method=method_named(outcome.settings.method),
+        quality=asdict(measured(outcome).quality),
         distributions=figures.distributions(outcome),
         curves=figures.yield_curves(outcome),
         balances=figures.balances(outcome),

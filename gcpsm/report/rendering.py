@@ -1,16 +1,27 @@
 """Filling a page's template. Every value is escaped."""
 
+from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 import jinja2
 
 from gcpsm.decision.guarantees import percent
+from gcpsm.qc.cleavages import MISSED
+from gcpsm.qc.measuring import FIGURE_NAMES
+from gcpsm.qc.precursors import CHARGES
+from gcpsm.report import drawing, wording
+from gcpsm.settings import Settings
+from gcpsm.support.paths import as_unicode
 from gcpsm.version import __version__
 
 _MOST_ROWS = 1000
 
 
-def render(template: str, **values: Any) -> str:
+def render(template: str, settings: Settings, paths: Sequence[str] = (), **values: Any) -> str:
+    """No page shows the folders of `paths`, of the settings' files, or of the `sources` among its values."""
+    sources = [source.name for source in values.get("sources", ()) if source.path]
+    hidden = [*paths, *sources, *filter(None, (settings.pilot, settings.fasta))]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("gcpsm.report"),
         autoescape=True,
@@ -22,8 +33,23 @@ def render(template: str, **values: Any) -> str:
         "count": lambda value: "" if value is None else f"{value:,.0f}",
         "share": lambda value, digits=2: "" if value is None else f"{100 * value:.{digits}f}%",
         "brief": lambda value: "" if value is None else f"{value:.4g}",
+        "signed": lambda value: "" if value is None else f"{value:+z.1f}".replace("-", "−"),
         "percent": percent,
-        "cut": lambda text, most=160: text if len(text) <= most else text[: most - 1] + "…",
+        "cut": _cut,
+        "name": lambda text, most=160: wording.breakable(_cut(text, most)),
+        "plain": lambda text: wording.for_a_reader(text, hidden),
     }
     environment.filters.update(filters)
-    return environment.get_template(template).render(version=__version__, most_rows=_MOST_ROWS, **values)
+    environment.globals.update(drawing=drawing, CHARGES=CHARGES, MISSED=MISSED, FIGURE_NAMES=FIGURE_NAMES)
+    return environment.get_template(template).render(
+        version=__version__,
+        today=date.today().isoformat(),
+        heading=as_unicode(settings.title or ""),
+        most_rows=_MOST_ROWS,
+        settings=settings,
+        **values,
+    )
+
+
+def _cut(text: str, most: int = 160) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"

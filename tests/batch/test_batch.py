@@ -1,6 +1,10 @@
+import json
+import os
 from pathlib import Path
 
-from tests.support import psms, run, save, summary, table
+import pytest
+
+from tests.support import PEPXML, psms, run, save, summary, table, unavailable
 
 
 def samples():
@@ -76,3 +80,56 @@ def test_a_sample_sheet_rules_and_outliers():
         words in found.note["../poor"] for words in ("identification rate", "share of Oxidation", "unusually low")
     )
     assert Path("qc/plate_samples/_._poor.psms.tsv").exists()
+
+
+def test_the_preset_does_not_warn_of_its_own_rules():
+    assert "Warning" not in batch(save(psms({"": (1500, 800, 0)})), "--preset", "facility-qc").stderr
+
+
+@pytest.mark.parametrize(
+    ("rule", "options", "words"),
+    [
+        ('max-share = { "Oxidation[M]" = 0.1 }', ["--group-by", "modification-name"], "leave the site out"),
+        ("max-share = { oxidation = 0.1 }", [], "Check its spelling"),
+        ("max-share = { Oxidation = 0.1 }", ["--fixed-mod", "Oxidation[M]"], "a fixed modification"),
+        ("max-mass-error-ppm = 5", [], "not applied to 1 of 1"),
+    ],
+)
+def test_a_rule_that_cannot_fire_says_so(rule, options, words):
+    assert words in batch(save(psms()), "--config", save(f"[qc]\n{rule}\n", "qc.toml"), *options).stderr
+
+
+def test_the_new_figures_end_the_table_and_have_rules():
+    rules = "min-peptides = 1e6\nmin-proteins = 1e6\nmax-mass-error-ppm = 1e-6\nmax-missed-cleavage-rate = 1e-6"
+    batch(PEPXML, "--fdr", 0.05, "--config", save(f"[qc]\n{rules}\n", "qc.toml"))
+    row, levels = samples().iloc[0], summary(PEPXML, "--fdr", 0.05, "--peptides", "--proteins")["levels"]
+    assert row.index[-4:].tolist() == ["peptides", "proteins", "mass_error_ppm", "missed_cleavage_rate"]
+    assert (row.peptides, row.proteins) == (levels["peptides"]["accepted"], levels["proteins"]["accepted"])
+    assert all(words in row.note for words in ("peptides", "protein groups", "mass error", "missed cleavage"))
+
+
+def test_a_failed_rule_sets_the_status_on_request():
+    good, poor = save(psms(), "good.tsv"), save(psms({"": (0, 900, 0)}), "poor.tsv")
+    batch(good, "--fail-on-qc")
+    batch(poor)
+    batch(poor, "--fail-on-qc", status=3)
+    batch(poor, save("nothing", "broken.tsv"), "--fail-on-qc", "--threads", 1, status=1)
+
+
+def test_a_record_with_older_figures_is_not_trusted(monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr("gcpsm.batch.running.VERSION", 1)
+        batch(save(psms()))
+    path = Path("qc/plate_samples/input.batch.json")
+    record = json.loads(path.read_text())
+    del record["figures"]["quality"], record["figures"]["peptides"]
+    path.write_text(json.dumps(record))
+    assert "input: done" in batch("input.tsv").stderr
+    assert samples().peptides["input"] > 0
+
+
+def test_shares_count_a_group_that_accepts_nothing():
+    folder = Path(os.environ.get("GCPSM_SHARED") or unavailable("GCPSM_SHARED"), "faults")
+    batch(folder / "oxidised.tsv", "--config", folder / "oxidised-qc.toml")
+    assert samples().qc["oxidised"] == "fail"
+    assert samples().note["oxidised"] == "share of Oxidation 18.5% is over 10.0%"

@@ -40,7 +40,7 @@ def visit(browser):
 
 def first_column(page, table):
     return page.locator(f"#{table} tbody td:first-child").evaluate_all(
-        "cells => cells.map(x => x.firstChild.textContent)"
+        "cells => cells.map(x => [...x.childNodes].filter(y => y.tagName != 'SMALL').map(y => y.textContent).join(''))"
     )
 
 
@@ -51,7 +51,7 @@ def test_the_verdict_comes_first_and_the_table_sorts(visit):
     verdict = page.locator("section").first.inner_text()
     assert f"{found['accepted']:,}" in verdict
     assert found["guarantee"] in verdict
-    assert page.locator("figure").count() == len(found["groups"])
+    assert page.locator(".panels:not(.quality) figure").count() == len(found["groups"])
     assert "Deng & Fu" in page.locator("#methods").inner_text()
     page.locator("#groups th", has_text="Targets").click()
     assert first_column(page, "groups") == [
@@ -89,7 +89,7 @@ def test_many_groups_stay_small(visit):
         "out",
     )
     assert Path("out.report.html").stat().st_size < 3e6
-    assert visit("out.report.html").locator("figure").count() == 200
+    assert visit("out.report.html").locator(".panels:not(.quality) figure").count() == 200
 
 
 @pytest.mark.parametrize("scores", [0.0, np.inf, [np.inf, -np.inf, 1, 1e308], [0, 1e-320, 0, 0]])
@@ -97,4 +97,17 @@ def test_many_groups_stay_small(visit):
 def test_odd_scores_still_draw(visit, scores, direction):
     frame = psms({"": (200, 200, 0)})
     run("filter", save(frame.assign(score=np.resize(scores, 400))), direction, "--fdr", 0.5, "-o", "out")
-    assert "nan" not in visit("out.report.html").locator(".panels").inner_html().lower()
+    assert "nan" not in visit("out.report.html").locator(".panels:not(.quality)").inner_html().lower()
+
+
+def test_the_batch_page_gives_its_limits_and_links_to_each_sample(visit):
+    save(psms(), "s.tsv")
+    names = ["javascript:alert(1)", "a #1?%20é", "Oxidation[M];" * 4]
+    sheet = save("sample,path\n" + "".join(f"{name},s.tsv\n" for name in names), "sheet.csv")
+    run("batch", sheet, "--preset", "facility-qc", "--threads", 1, "-o", "q#c 1%")
+    for name in names:
+        page = visit("q#c 1%.report.html")
+        assert "at most 30.0%" in page.locator("#limits").inner_text()
+        assert "budget" in page.locator("#methods").inner_text()
+        page.locator("#samples a", has_text=name).click()
+        assert page.locator("h1").inner_text() == name
