@@ -19,7 +19,7 @@ from gcpsm.rescoring import features
 from gcpsm.support.columns import as_text, first_true
 
 MOST_IN_PASSING = 200_000
-MOST_RESCORED_IN_PASSING = 20_000
+MOST_RESCORED_IN_PASSING = 50_000
 """An error rate cannot be controlled from a sample of the rows, so a report counts only where that is quick."""
 
 

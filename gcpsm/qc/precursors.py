@@ -16,6 +16,7 @@ CHARGES = ("1", "2", "3", "4", "5+")
 _ISOTOPE_SPACING = 1.003355
 _MOST_ISOTOPES = 3
 _MOST_EXACT = 0.25
+_FEWEST_NEAR = 0.05
 _BINS = 40
 _REACHES = (2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000)
 
@@ -43,8 +44,8 @@ def mass_error(table: pa.Table) -> MassError:
     # An instrument often takes a later isotope for the first. A larger shift is an open search's modification.
     isotopes = np.round(shifts / _ISOTOPE_SPACING)
     errors = (1e6 * (shifts - isotopes * _ISOTOPE_SPACING) / masses)[np.abs(isotopes) <= _MOST_ISOTOPES]
-    if not len(errors):
-        raise Absent("No precursor lies near its peptide's mass.")
+    if len(errors) < _FEWEST_NEAR * len(shifts):
+        raise Absent("Hardly any precursor lies near its peptide's mass.")
     low, median, high = np.quantile(errors, [0.25, 0.5, 0.75]).tolist()
     reach = next((x for x in _REACHES if x >= abs(median) + 2.5 * (high - low)), _REACHES[-1])
     counts = np.histogram(np.clip(errors, -reach, reach), _BINS, (-reach, reach))[0]

@@ -16,6 +16,7 @@ _COMMAND = re.compile(r"(?<![\w-])--[a-z]|\bgcpsm (?:inspect|batch|convert|filte
 _VERBS = "add|check|choose|export|give|group by|leave|map|mend|name|rerun|say|search|see|settle|try|use"
 _ADVICE = re.compile(rf"(?i)(?:(?:if|with|to|for) [^,]*, )?(?:or )?(?:{_VERBS})\b")
 _ADVICE_AT_THE_END = re.compile(rf"(?:: |, or )(?:{_VERBS})\b.*--.*")
+_ENGINES_FLAG = "(--"
 _IN_WORDS = {
     "given with --decoys": "given as the decoy half",
     "--rescore": "rescoring",
@@ -41,7 +42,7 @@ def for_a_reader(message: str, paths: Iterable[str] = ()) -> str:
         return ""
     first, *others = re.split(r"(?<=\.)\s+", without_folders(message, paths))
     if _COMMAND.search(message):
-        others = [sentence for sentence in others if not _ADVICE.match(sentence)]
+        others = [sentence for sentence in others if not (_ADVICE.match(sentence) or _ENGINES_FLAG in sentence)]
     return " ".join(map(_without_flags, [first, *others]))
 
 

@@ -17,6 +17,7 @@ from tests.support import psms, run, save
         ("Cannot open '/srv/x/y.tsv' or C:\\lab\\z.tsv at 5 m/z.", "Cannot open 'y.tsv' or z.tsv at 5 m/z."),
         ("The true FDR is higher: see --ratio.", "The true FDR is higher."),
         ("It is odd. If so, leave out --chimeric: why. If not, name the runs. It is kept.", "It is odd. It is kept."),
+        ("It has no decoys. mokapot writes them (--keep_decoys). Give it with --decoys.", "It has no decoys."),
         ("--rescore leaves the score as it is.", "Rescoring leaves the score as it is."),
         ("One group's --ratio does not apply.", "One group's ratio setting does not apply."),
         ("--feature has no effect without --rescore.", ""),
