@@ -31,7 +31,8 @@ def batch_page(plate: Plate, settings: Settings, folder: Path) -> str:
         errors[name] = for_a_reader(done.error, hidden)
         if done.error:
             continue
-        for text in (*done.figures["warnings"], done.figures["trained_caveat"]):
+        proteins = done.figures["quality"]["proteins"] or {"warnings": []}
+        for text in (*done.figures["warnings"], *proteins["warnings"], done.figures["trained_caveat"]):
             warnings.add(for_a_reader(_without_file(text, paths), hidden), name)
         for figure, reason in done.figures["quality"]["absent"].items():
             absent.add(f"{FIGURE_NAMES[figure]}: not shown. {reason}", name)
@@ -83,4 +84,6 @@ def _method(plate: Plate, settings: Settings) -> Iterator[str]:
         f"Matches were grouped {grouping}, and the false discovery rate (FDR) was set to {percent(settings.fdr)} "
         f"using {method.title} ({method.citation})."
     )
+    if settings.method == "gc" and settings.correction != Settings().correction:
+        yield f"The correction was set to {settings.correction}."
     yield "Peptides were filtered in the same way, and protein groups at an estimated FDR of the same level."

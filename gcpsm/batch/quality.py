@@ -50,6 +50,9 @@ class Plate:
     @property
     def guarantee(self) -> str:
         promises = [figures["guarantee"] for figures in self.figures.values()]
+        # A given correction can be enough for one sample's groups and too small for another's.
+        if void := [promise for promise in promises if promise.startswith("No guarantee")]:
+            return f"{void[0]} That is so for {len(void):,} of {len(promises):,} samples, each filtered on its own."
         return f"Each sample was filtered on its own. {max(promises, key=len)}" if promises else ""
 
     @property

@@ -133,3 +133,10 @@ def test_shares_count_a_group_that_accepts_nothing():
     batch(folder / "oxidised.tsv", "--config", folder / "oxidised-qc.toml")
     assert samples().qc["oxidised"] == "fail"
     assert samples().note["oxidised"] == "share of Oxidation 18.5% is over 10.0%"
+
+
+def test_one_sample_without_a_guarantee_is_not_hidden_by_the_others():
+    lone, several = save(psms({"": (1500, 800, 0)}), "lone.tsv"), save(psms(), "several.tsv")
+    printed = batch(lone, several, "--correction", 1.2, "--threads", 1).stdout
+    assert "\nNo guarantee" in printed
+    assert "1 of 2 samples" in printed
