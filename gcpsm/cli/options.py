@@ -26,6 +26,13 @@ _GROUPINGS = (
 )
 
 
+class _ChoiceOrNumber(click.Choice[str]):
+    """The shell completes the names. Settings checks the value, as it does a config's."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return str(value)
+
+
 def _option(*names: str, help: str, **details: Any) -> Callable[[Any], Any]:
     return click.option(*names, help=help, default=None, **details)
 
@@ -60,7 +67,7 @@ STATISTICS = [
     _option(
         "--correction",
         metavar="NAME|K",
-        shell_complete=lambda _context, _parameter, typed: [x for x in choices.CORRECTIONS if x.startswith(typed)],
+        type=_ChoiceOrNumber(choices.CORRECTIONS),
         help=f"How gc bounds its correction K: {', '.join(choices.CORRECTIONS)}. "
         "Or K itself, which has no guarantee below tight's. [tight]",
     ),

@@ -113,7 +113,7 @@ class Outcome:
     def trained_caveat(self) -> str:
         score = self.dataset.score
         return (
-            f"{score.name} comes from a model that saw these labels, which weakens any guarantee."
+            f"The score {score.name!r} comes from a model that saw these labels, which weakens any guarantee."
             if score.trained
             else ""
         )

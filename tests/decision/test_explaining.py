@@ -52,7 +52,7 @@ def test_an_option_that_has_no_effect_says_so(flags, is_idle):
 
 
 def test_the_trained_score_caveat_reaches_the_terminal():
-    assert "Final_Score comes from a model that saw these labels" in run("filter", EXAMPLE).stdout
+    assert "'Final_Score' comes from a model that saw these labels" in run("filter", EXAMPLE).stdout
     assert "saw these labels" not in run("filter", EXAMPLE, "--score", "Raw_Score").stdout
 
 
