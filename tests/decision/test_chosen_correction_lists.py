@@ -16,4 +16,4 @@ def test_a_plate_has_no_guarantee_if_one_sample_has_none():
     two_groups = psms({"": (1500, 800, 0), "3,Phospho[S]": (5, 5, 2)})
     samples = save(two_groups, "a.tsv"), save(psms(), "b.tsv")
     said = run("batch", *samples, "--correction", 2, "--no-report", "-o", "plate").stdout
-    assert "Each sample was filtered on its own. No guarantee" in said
+    assert "\nNo guarantee" in said and "That is so for 1 of 2 samples" in said

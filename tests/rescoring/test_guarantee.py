@@ -76,7 +76,8 @@ def test_from_file_to_table_a_stage_is_blind_to_the_order_of_the_hidden_labels(m
 
 
 def prepared(path):
-    return pipeline.prepare(path, Settings.build(method="budget", rescore=True, fdr=LEVEL))
+    settings = Settings.build(method="budget", rescore=True, fdr=LEVEL)
+    return pipeline.read_search(path, settings).group(settings)
 
 
 def selection(grouped, rescoring=None):
