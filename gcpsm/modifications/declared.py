@@ -51,7 +51,7 @@ class Search:
         self._sums: dict[tuple[float, float, str, tuple[str, ...], bool], list[_Named] | None] = {}
         self._known: dict[tuple[int, str, int, float, float, str], list[Modification]] = {}
         variable = {x.kind for x in self._named if not x.declared.is_fixed}
-        self.declares_any, self.has_fixed = bool(self._named), bool(self._always)
+        self.declares_any = bool(self._named)
         self.fixed = fixed.join(x.kind for x in self._named if x.declared.is_fixed and x.kind not in variable)
 
     def describe(
@@ -59,15 +59,23 @@ class Search:
     ) -> str:
         """The text for a hit with these (position, delta, tolerance, label), and the fixed ones that it leaves out."""
         found = set(named)
-        for position, delta, within, label in masses:
-            residue = peptide[max(min(position, len(peptide)) - 1, 0) :][:1]
-            if (key := (len(peptide), residue, position, delta, within, label)) not in self._known:
-                self._known[key] = self._read(peptide, position, delta, within, label)
-            found.update(self._known[key])
+        for mass in masses:
+            found.update(self.read(peptide, *mass))
         taken = {item.position for item in found}
         for item in self._always:
             found.update(Modification(at, item.name, item.site) for at in _places(item, peptide) if at not in taken)
         return to_text(restacked(found) if len(taken) < len(found) else found)
+
+    def read(self, peptide: str, position: int, delta: float, within: float, label: str) -> list[Modification]:
+        """What one mass stands for."""
+        residue = peptide[max(min(position, len(peptide)) - 1, 0) :][:1]
+        if (key := (len(peptide), residue, position, delta, within, label)) not in self._known:
+            self._known[key] = self._read(peptide, position, delta, within, label)
+        return self._known[key]
+
+    def always(self) -> list[tuple[str, str, str]]:
+        """The (name, site, residue) of each fixed modification that `describe` adds."""
+        return [(item.name, item.site, item.declared.residue) for item in self._always]
 
     def _read(self, peptide: str, position: int, delta: float, within: float, label: str) -> list[Modification]:
         undeclared = at_position(peptide, position, delta, within, label)

@@ -20,7 +20,7 @@ from gcpsm.support.columns import Column
 
 _Result = TypeVar("_Result")
 _Hit = TypeVar("_Hit")
-_EXTRA = "extra:"
+EXTRA = "extra:"
 _PREFIXED = re.compile(r"(?:\+(?=-)|\d+:)(.+)")
 
 
@@ -122,7 +122,7 @@ class HitRows:
         fixed = pa.table(
             [pa.array(x, item.type, from_pandas=True) for x, item in zip(columns, schema, strict=True)], schema=schema
         )
-        for prefix, hits in (("score:", self.scores), (_EXTRA, self.extras)):
+        for prefix, hits in (("score:", self.scores), (EXTRA, self.extras)):
             for name in sorted({name for numbers in hits for name in numbers}):
                 values = pa.array([numbers.get(name) for numbers in hits], pa.float64(), from_pandas=True)
                 if values.null_count < len(values):
@@ -153,8 +153,8 @@ def gather(reading: Reading, pieces: list[Piece]) -> tuple[pa.Table, dict[str, C
 
 def extra_columns(table: pa.Table, taken: Collection[str]) -> dict[str, Column]:
     """The gathered hits' `extras`, but for those that the engine also gives as scores."""
-    names = sorted(name.removeprefix(_EXTRA) for name in table.column_names if name.startswith(_EXTRA))
-    return {name: table[_EXTRA + name] for name in names if find_column(taken, name) is None}
+    names = sorted(name.removeprefix(EXTRA) for name in table.column_names if name.startswith(EXTRA))
+    return {name: table[EXTRA + name] for name in names if find_column(taken, name) is None}
 
 
 def filled_columns(table: pa.Table, *names: str) -> list[tuple[str, Column]]:

@@ -25,7 +25,9 @@ _MARKUP = re.compile(
     rf'(?:"{_SPACE}*(/?)>)?((?:{_SPACE}|</{_NAME}{_SPACE}*>|<{_NAME}{_SPACE}*/?>)*+)(?:<({_NAME}){_ATTRIBUTE})?'
 )
 _REFERENCE = re.compile(r"&(?:amp|lt|gt|quot|apos|#(?:9|10|13|3[2-9]|[4-9]\d));")
+_BARE_AMPERSAND = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9A-Fa-f]+);)")
 _ANY = ""
+ROOT = np.zeros(1, np.int32)
 
 
 class _Gap(NamedTuple):
@@ -68,6 +70,9 @@ class Nodes:
         opened = np.array([sum(step > 0 for step, _ in gap.events) for gap in gaps], np.int32)
         self._owners = np.cumsum(opened[codes[:-1]], dtype=np.int32) - 1
 
+    def count(self, tag: str) -> int:
+        return int(np.count_nonzero(self._tags == self._tag_codes.get(tag, -1)))
+
     def children(self, parents: IntArray, tag: str | None = None) -> tuple[IntArray, IntArray]:
         """The children of `parents`, and for each the place of its own among them."""
         places = self._places(parents)
@@ -109,10 +114,12 @@ def _cut_at_quotes(data: bytes) -> tuple[IntArray, list[_Gap], Column]:
     """A code for each gap, the distinct gaps, and the gaps and values in turn as one array."""
     letters = np.frombuffer(data, np.uint8)
     quotes = np.flatnonzero(letters == ord('"'))
-    if len(quotes) % 2:
+    if len(quotes) % 2 or (b"&" in data and _BARE_AMPERSAND.search(data)):
         raise Unsure
     offsets = np.concatenate([[0], quotes, [len(data)]], dtype=np.int32, casting="unsafe")
     offsets[1:-1:2] += 1
+    if len(data) > limits.XML_VALUE_BYTES and np.diff(offsets).max() > limits.XML_VALUE_BYTES:
+        raise Unsure
     count, buffers = len(offsets) - 1, (pa.py_buffer(offsets), pa.py_buffer(data))
     # With every other entry marked as null, the gaps are encoded where they lie.
     gaps = pa.StringArray.from_buffers(count, *buffers, pa.py_buffer(b"\x55" * (count // 8 + 1))).dictionary_encode()

@@ -6,10 +6,8 @@ element by element. Neither loads an entity, a DTD or a schema.
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
-from itertools import chain, islice
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from lxml import etree
@@ -19,7 +17,6 @@ from gcpsm.errors import InputError
 from gcpsm.readers import encodings
 from gcpsm.readers.files import Reading
 from gcpsm.readers.xml.entities import without_entities
-from gcpsm.support.processes import process_map
 from gcpsm.support.threads import ordered_map
 
 Element: TypeAlias = Any
@@ -34,17 +31,12 @@ _SAFE: dict[str, Any] = {
     "remove_pis": True,
 }
 _MARKER = "gcpsm-records"
-_FEW_PIECES = 12
 _RECORDS_PER_BATCH = 2000
 _TOO_LONG = re.compile(r"(?i)huge|too (long|big)|limit exceeded")
 
 
 class Unsure(Exception):
     """The fast way cannot vouch for this file."""
-
-
-class _BadPiece(Exception):
-    """lxml's own error does not pickle."""
 
 
 class BadRecord(Exception):
@@ -58,48 +50,31 @@ class Plan(Generic[_Context, _Batch]):
     context: Callable[[Element], _Context]
     """What the records need from the document so far, given the element that holds them."""
     convert: Callable[[_Context, list[Element]], _Batch]
-    thin: Callable[[bytes], bytes] = bytes
-    """Takes out of a piece what `convert` would discard, before it is parsed."""
-    scan: Callable[[_Context, bytes], _Batch] | None = None
-    """Reads a piece without building its elements. The fast way then has no use for `convert`."""
 
 
 def local_name(element: Element) -> str:
     return str(element.tag).rpartition("}")[2]
 
 
-def _parse(
-    convert: Callable[[_Context, list[Element]], _Batch], thin: Callable[[bytes], bytes], job: tuple[_Context, bytes]
-) -> _Batch:
-    return convert(job[0], list(_root_of(thin(job[1]))))
-
-
-def _scan(scan: Callable[[_Context, bytes], _Batch], job: tuple[_Context, bytes]) -> _Batch:
+def scan_plainly(scan: Callable[[bytes], _Batch], piece: bytes) -> _Batch:
     try:
-        return scan(*job)
+        return scan(piece)
     except Unsure:
         # Written out again, the piece has no comments and only double quotes.
-        return scan(job[0], etree.tostring(_root_of(job[1]), encoding="utf-8"))
+        return scan(etree.tostring(root_of(piece), encoding="utf-8"))
 
 
-def _root_of(piece: bytes) -> Element:
+def root_of(piece: bytes) -> Element:
+    return etree.fromstring(piece, etree.XMLParser(remove_blank_text=True, collect_ids=False, **_SAFE))
+
+
+def fast_batches(
+    reading: Reading, plan: Plan[_Context, _Batch], scan: Callable[[_Context, bytes], _Batch]
+) -> Iterator[_Batch]:
+    """`scan` takes the place of the plan's `convert`, and is given the bytes of a run of records."""
     try:
-        return etree.fromstring(piece, etree.XMLParser(remove_blank_text=True, collect_ids=False, **_SAFE))
+        yield from ordered_map(lambda job: scan(*job), _cut(reading, plan), reading.settings.workers)
     except etree.XMLSyntaxError:
-        raise _BadPiece from None
-
-
-def fast_batches(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[_Batch]:
-    parse, jobs, workers = partial(_parse, plan.convert, plan.thin), _cut(reading, plan), reading.settings.workers
-    try:
-        if plan.scan:
-            yield from ordered_map(partial(_scan, plan.scan), jobs, workers)
-            return
-        # A small file is over before helper processes would have started.
-        first = list(islice(jobs, _FEW_PIECES))
-        alone = workers == 1 or len(first) < _FEW_PIECES
-        yield from map(parse, chain(first, jobs)) if alone else process_map(parse, chain(first, jobs), workers)
-    except (etree.XMLSyntaxError, _BadPiece):
         # A piece's line numbers are not the file's. This finds the real place, and far sooner than the reference way.
         for _ in _elements(reading, plan.sections):
             pass
@@ -183,7 +158,8 @@ def _malformed(reading: Reading, error: Any) -> InputError:
 def _cut(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[tuple[_Context, bytes]]:
     """Runs of whole records, each wrapped as a document, with the context in which they stood."""
     holder_of = {name.encode(): holder for holder, names in plan.sections.items() for name in names}
-    opening = re.compile(rb"<(" + b"|".join(holder_of) + rb")[\s>/]")
+    opening = _opening(map(bytes.decode, holder_of))
+    opening_in = {holder: _opening(names) for holder, names in plan.sections.items()}
     frame = etree.XMLPullParser(
         tag=[_any_namespace(name) for name in (_MARKER, *map(bytes.decode, holder_of))], **_SAFE
     )
@@ -197,7 +173,7 @@ def _cut(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[tuple[_Cont
             holder = holder_of[found[1]]
             end = data.find(f"</{holder}".encode(), found.start())
             if end < 0:
-                end = max(_last_opening(data, name.encode(), found.start()) for name in plan.sections[holder])
+                end = _last_opening(data, opening_in[holder], found.start())
             if end <= found.start():
                 break
             frame.feed(data[at : found.start()] + f"<{_MARKER}/>".encode())
@@ -221,12 +197,16 @@ def _any_namespace(name: str) -> str:
     return f"{{*}}{name}"
 
 
-def _last_opening(data: bytes, name: bytes, start: int) -> int:
-    at = len(data)
-    while (at := data.rfind(b"<" + name, start, at)) >= 0:
-        if data[at + len(name) + 1 : at + len(name) + 2] in (b" ", b">", b"/", b"\n", b"\r", b"\t"):
-            break
-    return at
+def _opening(names: Iterable[str]) -> re.Pattern[bytes]:
+    return re.compile(rf"<({'|'.join(names)})[\s>/]".encode())
+
+
+def _last_opening(data: bytes, opening: re.Pattern[bytes], start: int) -> int:
+    """One stands at `start`. The last is usually near the end, so the search widens from there."""
+    reach = 2**12
+    while not (found := list(opening.finditer(data, max(len(data) - reach, start)))):
+        reach *= 8
+    return found[-1].start()
 
 
 def _marked_parent(frame: Any, holder: str) -> Element:

@@ -30,7 +30,7 @@ from gcpsm.readers.xml.hits import (
     sets_lower_ranks_aside,
     top_hits,
 )
-from gcpsm.readers.xml.stream import Element, Plan, Unsure, fast_batches, local_name, reference_batches
+from gcpsm.readers.xml.stream import Element, Plan, Unsure, fast_batches, local_name, reference_batches, scan_plainly
 from gcpsm.support.arrays import BoolArray, IntArray
 from gcpsm.support.columns import Column, as_text, to_numpy, whole
 
@@ -108,16 +108,15 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Pie
             protocols[holder] = protocol_of(holder)
         return protocols.get(holder)
 
-    plan: Plan[Protocol | None, tuple[Protocol | None, Records]] = Plan(
-        _SECTIONS,
-        context,
-        lambda protocol, records: (protocol, through_pyteomics.mzid_tables(records)),
-        scan=lambda protocol, piece: (protocol, scan(piece, protocol is not None, with_times=reading.settings.rescore)),
-    )
+    def scanned(protocol: Protocol | None, piece: bytes) -> tuple[Protocol | None, Records]:
+        own_scan = partial(scan, of_results=protocol is not None, with_times=reading.settings.rescore)
+        return protocol, scan_plainly(own_scan, piece)
+
+    plan = Plan(_SECTIONS, context, lambda protocol, records: (protocol, through_pyteomics.mzid_tables(records)))
     sequences = [NO_RECORDS[:3]]
     meanings: set[str] = set()
     kept: dict[Protocol, list[Piece]] = {}
-    for protocol, records in (fast_batches if fast else reference_batches)(reading, plan):
+    for protocol, records in fast_batches(reading, plan, scanned) if fast else reference_batches(reading, plan):
         sequences.append(records[:3])
         if not reading.source.scores and len(records.items):
             offered = {name: scores.describe(name, accession) for name, accession in records.accessions.items()}
@@ -135,9 +134,9 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Pie
     def resolved(protocol: Protocol, pieces: list[Piece]) -> Piece:
         lower = [piece.lower_ranks for piece in pieces if piece.lower_ranks]
         return Piece(
-            resolve(stack([piece.table for piece in pieces]), protocol, proteins, peptides, evidence),
+            resolve(stack([piece.table for piece in pieces]), protocol, proteins, peptides, evidence, fast),
             sum((piece.counts for piece in pieces), Counter()),
-            resolve(stack(lower), protocol, proteins, peptides, evidence) if lower else None,
+            resolve(stack(lower), protocol, proteins, peptides, evidence, fast) if lower else None,
         )
 
     return list(protocols.values()), [resolved(protocol, pieces) for protocol, pieces in kept.items()]

@@ -2,17 +2,16 @@
 
 import math
 import re
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.readers.xml.hits import number, whole_number
-from gcpsm.readers.xml.nodes import Nodes
+from gcpsm.readers.xml.hits import number
+from gcpsm.readers.xml.nodes import ROOT, Nodes
 from gcpsm.readers.xml.stream import Unsure
+from gcpsm.readers.xml.values import each_distinct, numbers, whole_numbers
 from gcpsm.support.arrays import IntArray
 from gcpsm.support.columns import Column, as_text, distinct, first_of_each, lists_of_each, to_numpy
 
@@ -84,7 +83,7 @@ def scan(piece: bytes, of_results: bool, with_times: bool = False) -> Records:
         piece = piece.replace(b"<PeptideSequence>", b'<PeptideSequence _="').replace(b"</PeptideSequence>", b'"/>')
     nodes = Nodes(piece)
     proteins, peptides, evidence, results = (
-        nodes.children(np.zeros(1, np.int32), tag)[0]
+        nodes.children(ROOT, tag)[0]
         for tag in ("DBSequence", "Peptide", "PeptideEvidence", "SpectrumIdentificationResult")
     )
     return Records(
@@ -105,15 +104,15 @@ def _peptides(nodes: Nodes, peptides: IntArray) -> pa.Table:
     modified, owners = nodes.children(peptides, "Modification")
     terms, term_owners = nodes.children(modified)
     accessions = nodes.attribute(terms, "accession")
-    names_it = to_numpy(_each_distinct(is_modification_term, accessions, pa.bool_()))
+    names_it = to_numpy(each_distinct(is_modification_term, accessions, pa.bool_()))
     modifications = [
-        _each_distinct(whole_number, nodes.attribute(modified, "location"), _WHOLE),
-        _numbers(nodes.attribute(modified, "monoisotopicMassDelta")),
+        whole_numbers(nodes.attribute(modified, "location")),
+        numbers(nodes.attribute(modified, "monoisotopicMassDelta")),
         as_text(first_of_each(accessions.filter(names_it), term_owners[names_it], len(modified))),
     ]
     replaced, replaced_owners = nodes.children(peptides, "SubstitutionModification")
     substitutions = [
-        _each_distinct(whole_number, nodes.attribute(replaced, "location"), _WHOLE),
+        whole_numbers(nodes.attribute(replaced, "location")),
         nodes.attribute(replaced, "replacementResidue", required=True),
     ]
     if not np.array_equal(text_owners, np.arange(count)):
@@ -131,7 +130,7 @@ def _evidence(nodes: Nodes, evidence: IntArray) -> pa.Table:
     columns = [
         nodes.attribute(evidence, "id", required=True),
         nodes.attribute(evidence, *PROTEIN_REFERENCE),
-        _each_distinct(decoy_flag, nodes.attribute(evidence, "isDecoy"), pa.bool_()),
+        each_distinct(decoy_flag, nodes.attribute(evidence, "isDecoy"), pa.bool_()),
         nodes.attribute(evidence, "peptide_ref"),
     ]
     return pa.table(columns, schema=EVIDENCE)
@@ -150,8 +149,8 @@ def _items(nodes: Nodes, results: IntArray, with_times: bool) -> tuple[pa.Table,
         *(column.take(owners) for column in of_results),
         nodes.attribute(items, "peptide_ref"),
         lists_of_each(nodes.attribute(references, "peptideEvidence_ref", required=True), referrers, len(items)),
-        *(_each_distinct(whole_number, nodes.attribute(items, name), _WHOLE) for name in ("rank", "chargeState")),
-        *(_numbers(nodes.attribute(items, f"{name}MassToCharge")) for name in ("experimental", "calculated")),
+        *(whole_numbers(nodes.attribute(items, name)) for name in ("rank", "chargeState")),
+        *(numbers(nodes.attribute(items, f"{name}MassToCharge")) for name in ("experimental", "calculated")),
     ]
     scores, first = _scores(nodes, items)
     table = pa.table(dict(zip(names, columns, strict=True)) | scores)
@@ -165,25 +164,9 @@ def _scores(nodes: Nodes, items: IntArray) -> tuple[dict[str, Column], dict[str,
     columns = {}
     for code, name in enumerate(names):
         rows = np.flatnonzero(codes == code)
-        if name and not np.isnan(numbers := to_numpy(_numbers(values.take(rows)))).all():
-            columns[f"score:{name}"] = first_of_each(pa.array(numbers, from_pandas=True), owners[rows], len(items))
+        if name and not np.isnan(parsed := to_numpy(numbers(values.take(rows)))).all():
+            columns[f"score:{name}"] = first_of_each(pa.array(parsed, from_pandas=True), owners[rows], len(items))
     count = np.count_nonzero(owners == 0)
     accessions = as_text(nodes.attribute(parameters[:count], "accession")).to_pylist()
     listed = zip(codes.tolist(), accessions, values[:count].to_pylist(), strict=False)
     return columns, {names[code]: accession for code, accession, value in listed if is_numeric(value)}
-
-
-def _each_distinct(function: Callable[[str], Any], text: Column, kind: pa.DataType) -> Column:
-    codes, texts = distinct(text)
-    try:
-        return pa.array([function(value) for value in texts], kind).take(codes)
-    except ValueError:
-        raise Unsure from None
-
-
-def _numbers(text: Column) -> Column:
-    # A failed cast of a long column is slow, so a few values are tried first.
-    with suppress(pa.ArrowInvalid):
-        text[:2].cast(_REAL)
-        return text.cast(_REAL).fill_null(np.nan)
-    return _each_distinct(number, text, _REAL)

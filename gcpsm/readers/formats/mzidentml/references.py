@@ -1,12 +1,14 @@
 """Following mzIdentML's references, from an item to its peptide, evidence and proteins."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.modifications.declared import Search
+from gcpsm.modifications.declared_columns import Marks, describe_all
 from gcpsm.modifications.naming import from_label, name_of_shift, tolerance
 from gcpsm.modifications.notation import Modification
 from gcpsm.psms.proteins import from_headers
@@ -16,10 +18,12 @@ from gcpsm.support.columns import (
     Column,
     as_text,
     constant,
+    distinct,
     first_of_each,
     first_true,
     lists_of_each,
     map_distinct,
+    numbered,
     repeated,
     to_numpy,
     whole,
@@ -38,7 +42,7 @@ def refuse_reused_ids(kind: str, records: pa.Table) -> None:
 
 
 def resolve(
-    items: pa.Table, protocol: Protocol, proteins: pa.Table, peptides: pa.Table, evidence: pa.Table
+    items: pa.Table, protocol: Protocol, proteins: pa.Table, peptides: pa.Table, evidence: pa.Table, fast: bool
 ) -> pa.Table:
     """The items with their references followed."""
 
@@ -57,7 +61,7 @@ def resolve(
     named = as_text(pc.if_else(pc.equal(as_text(items["peptide"]), ""), by_evidence, items["peptide"]))
     used, places = np.unique(to_numpy(look_up(named, peptides, range(len(items)))), return_inverse=True)
     try:
-        sequences, modifications = _describe_all(peptides.take(used), protocol.search)
+        sequences, modifications = _describe_all(peptides.take(used), protocol.search, fast)
     except _BadPeptide as error:
         raise bad_spectrum(items, int(np.argmax(places == error.row)), error) from None
     shifts = to_numpy(items["precursor_mz"]) - to_numpy(items["calculated_mz"])
@@ -108,21 +112,44 @@ class _BadPeptide(ValueError):
         self.row = row
 
 
-def _describe_all(peptides: pa.Table, search: Search) -> tuple[Column, Column]:
+def _describe_all(peptides: pa.Table, search: Search, fast: bool) -> tuple[Column, Column]:
     """The peptides' sequences, after any substitution, and their modifications as text."""
-    sequences, texts = peptides["sequence"].to_pylist(), [""] * len(peptides)
-    for row, location, residue in _flat(peptides["substitutions"]):
-        if 0 < (at := location or 0) <= len(sequences[row]):
-            sequences[row] = sequences[row][: at - 1] + residue[:1] + sequences[row][at:]
-    listed: dict[int, list[tuple[int | None, float | None, str]]] = {}
-    for row, location, delta, label in _flat(peptides["modifications"]):
-        listed.setdefault(row, []).append((location, delta, label))
-    for row in range(len(peptides)) if search.has_fixed else listed:
+    sequences = _substituted(peptides)
+    if fast:
+        with suppress(ValueError):
+            return sequences, _describe_as_columns(sequences, whole(peptides["modifications"]), search)
+    listed: dict[int, list[Modification]] = {}
+    letters = sequences.to_pylist()
+    for row, *mark in _flat(peptides["modifications"]):
         try:
-            texts[row] = _describe(sequences[row], listed.get(row, []), search)
+            listed.setdefault(row, []).extend(_read(search, letters[row], *mark))
         except ValueError as error:
             raise _BadPeptide(error, row) from None
-    return pa.array(sequences, pa.string()), pa.array(texts, pa.string())
+    texts = [search.describe(sequence, (), listed.get(row, ())) for row, sequence in enumerate(letters)]
+    return sequences, pa.array(texts, pa.string())
+
+
+def _substituted(peptides: pa.Table) -> Column:
+    substitutions = list(_flat(peptides["substitutions"]))
+    if not substitutions:
+        return whole(peptides["sequence"])
+    sequences = peptides["sequence"].to_pylist()
+    for row, location, residue in substitutions:
+        if 0 < (at := location or 0) <= len(sequences[row]):
+            sequences[row] = sequences[row][: at - 1] + residue[:1] + sequences[row][at:]
+    return pa.array(sequences, pa.string())
+
+
+def _describe_as_columns(sequences: Column, lists: Column, search: Search) -> Column:
+    locations, given, named = lists.flatten().flatten()
+    (delta_codes, deltas), (label_codes, labels) = numbered(to_numpy(given)), distinct(named)
+
+    def read(sequence: str, location: int | None, code: int) -> list[Modification]:
+        delta, label = divmod(int(pairs[code]), len(labels))
+        return _read(search, sequence, location, float(deltas[delta]), labels[label])
+
+    codes, pairs = numbered(delta_codes.astype(np.int64) * len(labels) + label_codes)
+    return describe_all(search, sequences, Marks(to_numpy(pc.list_parent_indices(lists)), locations, codes), read)
 
 
 def _flat(lists: Column) -> Column:
@@ -131,15 +158,10 @@ def _flat(lists: Column) -> Column:
     return zip(*(column.to_pylist() for column in columns), strict=True)
 
 
-def _describe(sequence: str, listed: list[tuple[int | None, float | None, str]], search: Search) -> str:
-    masses, named = [], []
-    for location, given, label in listed:
-        delta = math.nan if given is None else given
-        if abs(delta) < 1e6 and (delta or not label):
-            if location is None:
-                named.append(Modification(None, name_of_shift(delta, tolerance(delta)), ""))
-            else:
-                masses.append((location, delta, tolerance(delta), label))
-        else:
-            named += from_label(sequence, location, label or "Unknown")
-    return search.describe(sequence, masses, named)
+def _read(search: Search, sequence: str, location: int | None, given: float | None, label: str) -> list[Modification]:
+    delta = math.nan if given is None else given
+    if not (abs(delta) < 1e6 and (delta or not label)):
+        return from_label(sequence, location, label or "Unknown")
+    if location is None:
+        return [Modification(None, name_of_shift(delta, tolerance(delta)), "")]
+    return search.read(sequence, location, delta, tolerance(delta), label)

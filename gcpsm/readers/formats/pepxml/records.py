@@ -3,11 +3,26 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import pyarrow as pa
+
 from gcpsm.readers.xml.hits import number, whole_number
 from gcpsm.readers.xml.stream import Element
 
-_COUNTS = ("num_matched_ions", "tot_num_ions", "num_missed_cleavages", "num_tol_term", "num_matched_peptides")
-_ION_FRACTION = "matched_ion_fraction"
+COUNTS = ("num_matched_ions", "tot_num_ions", "num_missed_cleavages", "num_tol_term", "num_matched_peptides")
+ION_FRACTION = "matched_ion_fraction"
+PROPHETS = ("peptideprophet", "interprophet")
+_FEW_TEXTS = pa.dictionary(pa.int32(), pa.string())
+SCHEMA = pa.schema(
+    [
+        ("run", _FEW_TEXTS),
+        *((name, pa.string()) for name in ("spectrum", "peptide", "modifications")),
+        ("fixed", _FEW_TEXTS),
+        ("proteins", pa.string()),
+        *((name, pa.int32()) for name in ("charge", "scan", "index", "hit_rank")),
+        *((name, pa.float64()) for name in ("mass_shift", "precursor_neutral_mass", "retention_time_sec")),
+        ("starts_query", pa.bool_()),
+    ]
+)
 
 
 class PepxmlHit(NamedTuple):
@@ -24,9 +39,9 @@ class PepxmlHit(NamedTuple):
 
 def measures(hit: PepxmlHit) -> dict[str, float]:
     """The counts among a hit's attributes, which only rescoring has a use for."""
-    found = {name: number(hit.attributes.get(name)) for name in _COUNTS}
+    found = {name: number(hit.attributes.get(name)) for name in COUNTS}
     if found["tot_num_ions"] > 0:
-        found[_ION_FRACTION] = found["num_matched_ions"] / found["tot_num_ions"]
+        found[ION_FRACTION] = found["num_matched_ions"] / found["tot_num_ions"]
     return found
 
 

@@ -14,7 +14,9 @@ from gcpsm.readers.site_probabilities import PTMPROPHET
 from gcpsm.readers.xml.hits import Piece
 from gcpsm.support.columns import as_text
 
-_LOWER = pa.schema({"row": pa.int64(), "peptide": pa.string(), "modifications": pa.string(), "score": pa.float64()})
+LOWER_RANKS = pa.schema(
+    {"row": pa.int64(), "peptide": pa.string(), "modifications": pa.string(), "score": pa.float64()}
+)
 
 
 @dataclass
@@ -44,8 +46,8 @@ class SiteEvidence:
         for name in sorted({name for listed in self.probabilities for name in listed}):
             cells = pa.array([listed.get(name) for listed in self.probabilities], pa.string())
             table = table.append_column(PTMPROPHET + name, cells)
-        columns = list(zip(*self.lower, strict=True)) or [()] * len(_LOWER)
-        return Piece(table, piece.counts, pa.table(list(map(list, columns)), schema=_LOWER))
+        columns = list(zip(*self.lower, strict=True)) or [()] * len(LOWER_RANKS)
+        return Piece(table, piece.counts, pa.table(list(map(list, columns)), schema=LOWER_RANKS))
 
 
 def note_site_evidence(source: Source, pieces: list[Piece], table: pa.Table, fields: Fields) -> None:
