@@ -60,15 +60,19 @@ class Nodes:
         codes, gaps, self._segments = _cut_at_quotes(data)
         self._tag_codes = _numbered([_ANY, *(name for gap in gaps for _, name in gap.events)])
         self._attribute_codes = _numbered([gap.attribute for gap in gaps])
-        self._attributes = np.array([self._attribute_codes[gap.attribute] for gap in gaps], np.int16)[codes[:-1]]
+        self._attributes = np.array([self._attribute_codes[gap.attribute] for gap in gaps], np.int16).take(codes[:-1])
         listed = np.array([(step, self._tag_codes[name]) for gap in gaps for step, name in gap.events], np.int16)
         sizes = np.array([len(gap.events) for gap in gaps])
-        eventful = codes[(sizes > 0)[codes]]
+        places = np.flatnonzero((sizes > 0).take(codes))
+        eventful = codes[places]
         counts = sizes[eventful]
         events = np.repeat(np.cumsum(sizes)[eventful] - np.cumsum(counts), counts) + np.arange(counts.sum())
         self._tags, self._parents = _tree(listed[:, 0][events], listed[:, 1][events])
         opened = np.array([sum(step > 0 for step, _ in gap.events) for gap in gaps], np.int32)
-        self._owners = np.cumsum(opened[codes[:-1]], dtype=np.int32) - 1
+        # An element's attributes lie side by side. Its first follows the gap in which it opens.
+        self._firsts = np.append(np.repeat(places, opened[eventful]), len(self._attributes))
+        self._has_references = b"&" in data
+        _refuse_repeats(self._attributes, self._firsts)
 
     def count(self, tag: str) -> int:
         return int(np.count_nonzero(self._tags == self._tag_codes.get(tag, -1)))
@@ -82,20 +86,36 @@ class Nodes:
 
     def attribute(self, elements: IntArray, *spellings: str, required: bool = False) -> Column:
         """Each element's value, or null."""
-        given = np.concatenate(
-            [np.flatnonzero(self._attributes == self._attribute_codes.get(x, -1)) for x in spellings]
-        )
-        places = self._places(elements)[self._owners[given]]
-        rows = np.full(len(elements) + 1, -1)
-        rows[places] = given
-        missing = rows[:-1] < 0
-        repeats = np.count_nonzero(places >= 0) > len(elements) - np.count_nonzero(missing)
-        if repeats or (required and missing.any()):
+        rows = self._rows(elements, [self._attribute_codes[x] for x in spellings if x in self._attribute_codes])
+        missing = rows < 0
+        if not missing.any():
+            values = self._segments.take(2 * rows + 1)
+        elif required:
             raise Unsure
-        values = self._segments.take(pa.array(2 * rows[:-1] + 1, mask=missing))
-        if ord("&") in string_buffers(values)[1]:
+        else:
+            values = self._segments.take(pa.array(2 * rows + 1, mask=missing))
+        if self._has_references and ord("&") in string_buffers(values)[1]:
             return pc.if_else(missing, None, as_text(map_distinct(_unescape, values)))
         return values
+
+    def _rows(self, elements: IntArray, codes: list[int]) -> IntArray:
+        """Which of all attributes is each element's one with such a code, or -1."""
+        if not (codes and len(elements)):
+            return np.full(len(elements), -1)
+        firsts, ends = self._firsts[elements], self._firsts[elements + 1]
+        # Writers keep to one order, so the first element usually shows where all have it.
+        if len(codes) == 1 and codes[0] in (own := self._attributes[firsts[0] : ends[0]].tolist()):
+            rows = firsts + own.index(codes[0])
+            if np.all(rows < ends) and np.all(self._attributes[rows] == codes[0]):
+                return rows
+        rows = np.full(len(elements), -1)
+        for code in codes:
+            given = np.append(np.flatnonzero(self._attributes == code), len(self._attributes))
+            nearest = given[np.searchsorted(given, firsts)]
+            if np.any((nearest < ends) & (rows >= 0)):
+                raise Unsure
+            rows = np.where(nearest < ends, nearest, rows)
+        return rows
 
     def _places(self, elements: IntArray) -> IntArray:
         """For every element its place in `elements`, or -1. One more entry stands for the root's parent."""
@@ -129,6 +149,17 @@ def _cut_at_quotes(data: bytes) -> tuple[IntArray, list[_Gap], Column]:
     if in_gaps != np.count_nonzero(letters < ord(" ")) + np.count_nonzero(letters == ord("<")):
         raise Unsure
     return codes, parsed, pa.StringArray.from_buffers(count, *buffers)
+
+
+def _refuse_repeats(attributes: IntArray, firsts: IntArray) -> None:
+    """No element may have one attribute twice."""
+    counts = np.diff(firsts)
+    bits = np.left_shift(np.uint64(1), (attributes & 63).astype(np.uint8))
+    if np.bitwise_count(np.bitwise_or.reduceat(bits, firsts[:-1][counts > 0])).sum() < len(attributes):
+        # Beyond 64 names, two share a bit.
+        pairs = np.repeat(np.arange(len(counts), dtype=np.int64), counts) << 16 | attributes
+        if len(np.unique(pairs)) < len(pairs):
+            raise Unsure
 
 
 def _tree(steps: IntArray, names: IntArray) -> tuple[IntArray, IntArray]:
