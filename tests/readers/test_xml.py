@@ -243,14 +243,14 @@ def test_both_readers_agree_on_damaged_mzidentml(edits):
 
 
 @pytest.mark.parametrize("path", [PEPXML, MZID])
-def test_small_blocks_and_helper_processes_change_nothing(path, monkeypatch):
+def test_small_blocks_and_threads_change_nothing(path, monkeypatch):
     expected = read(path, threads=1)
     monkeypatch.setattr(files, "BLOCK_BYTES", 50_021)
     monkeypatch.setattr(stream, "_elements", stream._elements if path == PEPXML else None)
     assert read(path, threads=2).equals(expected)
 
 
-def test_a_fault_in_a_helper_process_is_reported(monkeypatch):
+def test_a_fault_in_a_late_piece_is_reported(monkeypatch):
     monkeypatch.setattr(files, "BLOCK_BYTES", 50_021)
     before, _, after = gzip.decompress(PEPXML.read_bytes()).rpartition(b'name="expect" value="')
     assert "expect is missing or NaN" in refusal(save(before + b'name="expect" value="x' + after), "--threads", 2)

@@ -137,6 +137,12 @@ class Piece:
     lower_ranks: pa.Table | None = None
 
 
+def stacked(pieces: list[Piece]) -> pa.Table:
+    """A large file has thousands of pieces, and they usually have the same columns."""
+    tables = [piece.table for piece in pieces]
+    return pa.concat_tables(tables) if all(table.schema == tables[0].schema for table in tables) else stack(tables)
+
+
 def gather(reading: Reading, pieces: list[Piece]) -> tuple[pa.Table, dict[str, Column]]:
     """All kept hits, and their scores by name. What was left out is counted."""
     source = reading.source
@@ -145,7 +151,7 @@ def gather(reading: Reading, pieces: list[Piece]) -> tuple[pa.Table, dict[str, C
     for piece in pieces:
         for reason, rows in piece.counts.items():
             source.drop(reason, rows)
-    table = stack([piece.table for piece in pieces])
+    table = stacked(pieces)
     source.rows = len(table) + source.dropped.total()
     names = sorted(name for name in table.column_names if name.startswith("score:"))
     return table, {name.removeprefix("score:"): table[name] for name in names}

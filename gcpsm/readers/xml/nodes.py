@@ -79,9 +79,10 @@ class Nodes:
 
     def children(self, parents: IntArray, tag: str | None = None) -> tuple[IntArray, IntArray]:
         """The children of `parents`, and for each the place of its own among them."""
-        places = self._places(parents)
-        found = np.flatnonzero(self._tags == self._tag_codes.get(tag, -1)) if tag else np.arange(len(self._tags))
-        within = places[self._parents[found]]
+        if tag and tag not in self._tag_codes:
+            return np.zeros(0, np.intp), np.zeros(0, np.intp)
+        found = np.flatnonzero(self._tags == self._tag_codes[tag]) if tag else np.arange(len(self._tags))
+        within = self._places(parents).take(self._parents.take(found))
         return found[within >= 0], within[within >= 0]
 
     def attribute(self, elements: IntArray, *spellings: str, required: bool = False) -> Column:
@@ -102,11 +103,11 @@ class Nodes:
         """Which of all attributes is each element's one with such a code, or -1."""
         if not (codes and len(elements)):
             return np.full(len(elements), -1)
-        firsts, ends = self._firsts[elements], self._firsts[elements + 1]
+        firsts, ends = self._firsts.take(elements), self._firsts[1:].take(elements)
         # Writers keep to one order, so the first element usually shows where all have it.
         if len(codes) == 1 and codes[0] in (own := self._attributes[firsts[0] : ends[0]].tolist()):
-            rows = firsts + own.index(codes[0])
-            if np.all(rows < ends) and np.all(self._attributes[rows] == codes[0]):
+            rows: IntArray = firsts + own.index(codes[0])
+            if (rows < ends).all() and (self._attributes.take(rows) == codes[0]).all():
                 return rows
         rows = np.full(len(elements), -1)
         for code in codes:

@@ -28,6 +28,7 @@ from gcpsm.readers.xml.hits import (
     keeps_lower_ranks,
     read_either_way,
     sets_lower_ranks_aside,
+    stacked,
     top_hits,
 )
 from gcpsm.readers.xml.stream import Element, Plan, Unsure, fast_batches, local_name, reference_batches, scan_plainly
@@ -134,7 +135,7 @@ def _read_pieces(reading: Reading, fast: bool) -> tuple[list[Protocol], list[Pie
     def resolved(protocol: Protocol, pieces: list[Piece]) -> Piece:
         lower = [piece.lower_ranks for piece in pieces if piece.lower_ranks]
         return Piece(
-            resolve(stack([piece.table for piece in pieces]), protocol, proteins, peptides, evidence, fast),
+            resolve(stacked(pieces), protocol, proteins, peptides, evidence, fast),
             sum((piece.counts for piece in pieces), Counter()),
             resolve(stack(lower), protocol, proteins, peptides, evidence, fast) if lower else None,
         )

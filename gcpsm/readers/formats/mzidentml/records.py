@@ -165,7 +165,11 @@ def _scores(nodes: Nodes, items: IntArray) -> tuple[dict[str, Column], dict[str,
     for code, name in enumerate(names):
         rows = np.flatnonzero(codes == code)
         if name and not np.isnan(parsed := to_numpy(numbers(values.take(rows)))).all():
-            columns[f"score:{name}"] = first_of_each(pa.array(parsed, from_pandas=True), owners[rows], len(items))
+            column, is_one_each = (
+                pa.array(parsed, from_pandas=True),
+                np.array_equal(owners[rows], np.arange(len(items))),
+            )
+            columns[f"score:{name}"] = column if is_one_each else first_of_each(column, owners[rows], len(items))
     count = np.count_nonzero(owners == 0)
     accessions = as_text(nodes.attribute(parameters[:count], "accession")).to_pylist()
     listed = zip(codes.tolist(), accessions, values[:count].to_pylist(), strict=False)

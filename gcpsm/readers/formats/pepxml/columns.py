@@ -4,10 +4,12 @@ Anything amiss raises `Unsure`, and that function then reads the piece or names 
 """
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from gcpsm.modifications.declared_columns import Marks, describe_all
 from gcpsm.modifications.notation import Modification
@@ -77,7 +79,7 @@ def _scores(nodes: Nodes, hits: IntArray, only: str | None = None) -> dict[str, 
         chosen = {name: np.flatnonzero(codes == code) for code, name in enumerate(texts)}
         found = {name: (owners[rows], values.take(rows)) for name, rows in chosen.items()}
     else:
-        texts, rows = [only], np.flatnonzero(to_numpy(pc.equal(names, only)))
+        rows = np.flatnonzero(to_numpy(pc.equal(names, only)))
         found = {only: (owners[rows], nodes.attribute(listed[rows], "value"))}
     for name in PROPHETS if nodes.count("analysis_result") else ():
         prophets, prophet_owners = _analyses(nodes, hits, f"{name}_result")
@@ -85,16 +87,16 @@ def _scores(nodes: Nodes, hits: IntArray, only: str | None = None) -> dict[str, 
             if name in found and len(found[name][0]):
                 raise Unsure
             found[name] = prophet_owners, nodes.attribute(prophets, "probability")
-    scores = {}
-    for name, (own, text) in found.items():
-        is_last = _is_last(own)
-        scores[name] = np.full(len(hits), np.nan)
-        scores[name][own[is_last]] = to_numpy(numbers(text))[is_last]
-    return scores
+    return {name: _one_each(to_numpy(numbers(text)), own, len(hits), np.nan) for name, (own, text) in found.items()}
 
 
-def _is_last(owners: IntArray) -> BoolArray:
-    return np.asarray(np.diff(owners, append=-1) != 0)
+def _one_each(values: NDArray[Any], owners: IntArray, count: int, otherwise: float) -> NDArray[Any]:
+    """The last value of each of `count` owners. `owners` ascends."""
+    is_last = np.ones(len(owners), bool)
+    is_last[:-1] = owners[:-1] != owners[1:]
+    found = np.full(count, otherwise, values.dtype)
+    found[owners[is_last]] = values[is_last]
+    return found
 
 
 def _analyses(nodes: Nodes, hits: IntArray, tag: str) -> tuple[IntArray, IntArray]:
@@ -177,8 +179,7 @@ def _site_probabilities(nodes: Nodes, hits: IntArray) -> dict[str, Column]:
     columns = {}
     for name in sorted(names):
         own = np.flatnonzero(codes == names.index(name))
-        own, picks = own[_is_last(owners[own])], np.full(len(hits), -1)
-        picks[owners[own]] = own
+        picks = _one_each(own, owners[own], len(hits), -1)
         columns[PTMPROPHET + name] = texts.take(pa.array(picks, mask=picks < 0))
     return columns
 
