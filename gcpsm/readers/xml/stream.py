@@ -8,6 +8,7 @@ element by element. Neither loads an entity, a DTD or a schema.
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from lxml import etree
@@ -32,6 +33,8 @@ _SAFE: dict[str, Any] = {
 }
 _MARKER = "gcpsm-records"
 _RECORDS_PER_BATCH = 2000
+# With smaller pieces, threads wait on each other for the interpreter. Larger ones fall out of the processor's cache.
+_BLOCKS_PER_PIECE = 2
 _TOO_LONG = re.compile(r"(?i)huge|too (long|big)|limit exceeded")
 
 
@@ -166,9 +169,11 @@ def _cut(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[tuple[_Cont
     data, blocks, ended = b"", _utf8(reading), False
     since_record = 0
     while not ended:
-        block = next(blocks, None)
-        data, ended, at = data + (block or b""), block is None, 0
-        since_record += len(block or b"")
+        more = list(islice(blocks, _BLOCKS_PER_PIECE))
+        data, ended, at = b"".join([data, *more]), not more, 0
+        since_record += sum(map(len, more))
+        if since_record > limits.XML_RECORD_BYTES:
+            raise Unsure
         while found := opening.search(data, at):
             holder = holder_of[found[1]]
             end = data.find(f"</{holder}".encode(), found.start())
@@ -183,12 +188,12 @@ def _cut(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[tuple[_Cont
                 plan.context(parent),
                 b"".join([f"<r{spaces}>".encode(), memoryview(data)[found.start() : end], b"</r>"]),
             )
-            at, since_record = end, 0
+            at, since_record = end, len(data) - end
         # Keep an unfinished record, or else enough to hold a name that the block cut in two.
         keep = len(data) if ended else found.start() if found else max(len(data) - 64, at)
         frame.feed(data[at:keep])
         data = data[keep:]
-        if since_record > limits.XML_RECORD_BYTES or any(frame.read_events()):
+        if any(frame.read_events()):
             raise Unsure
     frame.close()
 
