@@ -1,1 +1,1 @@
-"""Helpers that know nothing of proteomics: Arrow columns, hashing, threads, processes, spreadsheet escaping."""
+"""Helpers that know nothing of proteomics: Arrow columns, hashing, threads, spreadsheet escaping."""
