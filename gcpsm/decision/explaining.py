@@ -3,17 +3,23 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from gcpsm.decision.group_table import GroupRow
 from gcpsm.decision.guarantees import percent
+from gcpsm.decision.methods.entry import per_group
 from gcpsm.settings import Settings, for_group
+from gcpsm.stats.competition import factor_in_use
 
 _WORTH_ADVICE = 0.05
 """The share of the uncorrected list whose loss calls for advice."""
+_VISIBLY_MORE = 1.01
+"""A proved K that was rounded up and typed back is still the proved one."""
 
 
 def cost(rows: Sequence[GroupRow], factor: float | None, uncorrected: int, settings: Settings, unit: str) -> str:
     """`uncorrected` is what the groups would accept, each at its full level. Without a correction it is ""."""
-    if factor is None or factor <= 1 or len(rows) < 2:
+    if factor is None or factor <= 1 or not (reason := _why_corrected(rows, factor, settings)):
         return ""
     accepted, pooled = sum(row.accepted for row in rows), sum(row.pooled_accepted for row in rows)
     level = settings.fdr / factor
@@ -22,12 +28,24 @@ def cost(rows: Sequence[GroupRow], factor: float | None, uncorrected: int, setti
     outcome = f", and {empty:,} group{' accepts' if empty == 1 else 's accept'} nothing" if empty else ""
     lost = f"cost {uncorrected - accepted:,} {unit}" if uncorrected > accepted else f"cost no further {unit}"
     return (
-        f"Errors add up over {len(rows):,} groups, so to hold the whole list at {percent(settings.fdr)}, each group is "
+        f"{reason} each group is "
         f"filtered at {percent(settings.fdr)} / {factor:.3g} = {100 * level:.2g}%{weights}. A group then needs "
         f"{math.ceil(1 / level - 1e-9):,} targets ahead of its first decoy{outcome}. That correction {lost}: the "
         f"groups alone would accept {uncorrected:,}, with no guarantee for the whole list. One pooled threshold "
         f"would accept {pooled:,}, with none for any group."
     )
+
+
+def _why_corrected(rows: Sequence[GroupRow], factor: float, settings: Settings) -> str:
+    """How the sentence on each group's level begins. "" if the level has nothing to do with a correction."""
+    whole_list = f"to hold the whole list at {percent(settings.fdr)}"
+    if not isinstance(settings.correction, str):
+        names, sizes = [row.group for row in rows], np.array([row.targets + row.decoys for row in rows])
+        ratios, weights = per_group(settings.ratio, names, 1.0), per_group(settings.weight, names, 1.0)
+        proved = factor_in_use(sizes, "tight", ratios, weights)
+        if factor > proved * _VISIBLY_MORE:
+            return f"The correction was set to {factor:g}, though about {proved:.3g} is enough {whole_list}. So"
+    return f"Errors add up over {len(rows):,} groups, so {whole_list}," if len(rows) > 1 else ""
 
 
 def advice(rows: Sequence[GroupRow], uncorrected: int, settings: Settings) -> str:
@@ -36,7 +54,11 @@ def advice(rows: Sequence[GroupRow], uncorrected: int, settings: Settings) -> st
     if settings.method != "gc":
         return ""
     if len(rows) == 1:
-        return "" if accepted else "Nothing passes. That takes more confident PSMs: filter several runs together."
+        return (
+            ""
+            if accepted or uncorrected
+            else "Nothing passes. That takes more confident PSMs: filter several runs together."
+        )
     if accepted >= (1 - _WORTH_ADVICE) * max(uncorrected, pooled):
         return ""
     return (

@@ -76,3 +76,18 @@ def test_weak_right_matches_are_not_taken_for_a_biased_database(shared, score):
     frame = pd.read_csv(path, sep="\t")
     assert is_warned(save(frame[~frame.is_decoy | (frame.index % 3 > 0)]), *flags)
     assert is_warned(save(frame[~frame.is_decoy | (frame.index % 3 > 0) | (frame.ptm != "Phospho_S")]), *flags)
+
+
+@pytest.mark.parametrize("grouping", ["modification", "none"])
+def test_a_correction_above_the_proved_one_is_not_called_needed(grouping):
+    flags = (save(psms()), "--min-group-size", 0, "--group-by", grouping)
+    proved = summary(*flags)["correction_factor"]
+    printed = run("filter", *flags, "--correction", 50).stdout
+    assert f"The correction was set to 50, though about {proved:.3g} is enough" in printed
+    assert "Errors add up" not in printed and "more confident PSMs" not in printed
+
+
+def test_the_proved_correction_typed_back_is_explained_as_needed():
+    flags = (save(psms()), "--min-group-size", 0)
+    proved = summary(*flags)["correction_factor"]
+    assert summary(*flags, "--correction", proved + 1e-4)["cost"].startswith("Errors add up")
