@@ -1,5 +1,6 @@
 """A finished run, and the tables and words that describe it."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -16,6 +17,7 @@ from gcpsm.decision.methods import method_named
 from gcpsm.decision.methods.entry import per_group
 from gcpsm.grouping.groups import Groups
 from gcpsm.loading.dataset import Dataset
+from gcpsm.loading.sites.probabilities import PROBABILITY
 from gcpsm.modifications.proforma import peptidoforms
 from gcpsm.psms.schema import FORMAT_VERSION, LEARNED_SCORE, LINE
 from gcpsm.readers.registry import UNMATCHED
@@ -28,6 +30,8 @@ from gcpsm.support.columns import Column, from_codes
 from gcpsm.version import __version__
 
 _Out = TypeVar("_Out")
+_LOCALISATIONS = re.compile(f".+: ({PROBABILITY}|the gap in .+)")
+"""The titles of the columns that `convert --sites` stores for gcpsm's own use."""
 
 
 @dataclass(frozen=True)
@@ -151,7 +155,9 @@ class Outcome:
                 learned = self.dataset.scores[positions] if self.is_rescored else [None] * len(positions)
                 added[LEARNED_SCORE] = pa.array(learned, pa.float64())
             added |= {name: column.take(positions) for name, column in self.marks.items()}
-            own = {_apart_from(added, name, table): table[name] for name in table.column_names if name != LINE}
+            # The table of all PSMs is valid input, and --sites would need the localisations again.
+            shown = [x for x in table.column_names if x != LINE and (everything or not _LOCALISATIONS.fullmatch(x))]
+            own = {_apart_from(added, name, table): table[name] for name in shown}
             return function(pa.table(own | added))
 
         accepted = self.selection.accepted

@@ -18,3 +18,12 @@ def test_convert_keeps_the_localisations_when_asked():
     expected = sites(competition())[0]
     run("convert", "input.tsv", "--sites", "phospho", "-o", "c.parquet")
     assert sites(Path("c.parquet"))[0].equals(expected)
+
+
+def test_the_stored_localisations_show_only_in_the_table_that_is_valid_input():
+    expected = sites(competition(), "--peptides")[0]
+    direct = {name: list(table(f"out.{name}.tsv").columns) for name in ("psms", "peptides")}
+    run("convert", "input.tsv", "--sites", "phospho", "-o", "c.parquet")
+    sites(Path("c.parquet"), "--peptides", "--all")
+    assert {name: list(table(f"out.{name}.tsv").columns) for name in direct} == direct
+    assert sites(Path("out.all.tsv").rename("again.tsv"))[0].equals(expected)
