@@ -10,6 +10,7 @@ from gcpsm.decision.outcome import Outcome
 from gcpsm.grouping.kinds import categorise
 from gcpsm.levels import peptides
 from gcpsm.loading.dataset import Dataset
+from gcpsm.rescoring.columns import require_unwanted
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray, HashArray
 from gcpsm.support.progress import Progress
@@ -42,7 +43,9 @@ class Search:
         return replace(dataset, settings=settings)
 
     def group(self, settings: Settings, strict_names: bool = False) -> Grouped:
-        """With `strict_names`, an option that names a missing group is an error."""
+        """With `strict_names`, an option that names a missing group or feature is an error."""
+        if strict_names and settings.rescore:
+            require_unwanted(settings, [part.sources[0] for part in self.psms.parts])
         dataset = self.hypotheses(settings)
         if self.pilot and settings.pilot:
             pilot_settings = replace(settings, decoys=(), rescore=False)

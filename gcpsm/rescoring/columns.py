@@ -77,12 +77,22 @@ def _require_numbers(table: pa.Table, source: Source, name: str) -> None:
 def _unwanted_column(wanted: str, names: Sequence[str], source: Source) -> str | None:
     name = _find(wanted, names)
     if name is None and wanted.lower() not in features.DERIVED:
-        known = [*names, *features.DERIVED]
-        raise InputError(
-            f"{source.name} has no feature {shorten(wanted)} for --no-feature.{_close_match(wanted, known)}"
-            f"\nIts features: {some_of(known, 60)}."
-        )
+        hint = _close_match(wanted, [*names, *features.DERIVED])
+        source.warn(f"it has no feature {shorten(wanted)} for --no-feature to leave out.{hint}")
     return name
+
+
+def require_unwanted(settings: Settings, sources: Sequence[Source]) -> None:
+    """Refuse a --no-feature that no input has: if it is misspelt, the column is still learned from."""
+    own = [name for source in sources for name in source.features]
+    known = list(dict.fromkeys([*own, *settings.feature, *features.DERIVED]))
+    lacks, whose = (f"{sources[0].name} has no", "Its") if len(sources) == 1 else ("no input has the", "Their")
+    for wanted in settings.no_feature:
+        if _find(wanted, known) is None:
+            raise InputError(
+                f"{lacks} feature {shorten(wanted)} for --no-feature.{_close_match(wanted, known)}"
+                f"\n{whose} features: {some_of(known, 60)}."
+            )
 
 
 def _find(wanted: str, names: Sequence[str]) -> str | None:

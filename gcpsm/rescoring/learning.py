@@ -25,6 +25,10 @@ _BEST_SHARE = 0.8
 _MOST_GROUPS = 30
 _RANKS = 200
 _SCORE = "engine score"
+_ONLY_DERIVED = (
+    "--rescore learned from the score and from what gcpsm derives, but from none of the input's other columns. "
+    "Name the engine's columns with --feature, or give the engine's own file."
+)
 
 Path = Callable[[FloatArray], FloatArray]
 """A method's q-values for any scores."""
@@ -62,7 +66,10 @@ def _learn(dataset: Dataset, groups: Groups, ratios: FloatArray, path: Path, pro
     if not staged.stages:
         return _unchanged("the decoys all drop out together, which leaves no stage to learn in")
     weights = {str(term): round(float(x), 4) for term, x in zip(design.terms, learner.weights[1:], strict=True)}
-    return Rescoring(staged.scores, staged.stages, names, weights, warnings=leaks.warnings(features, dataset, sample))
+    warnings = leaks.warnings(features, dataset, sample)
+    if not (dataset.settings.feature or any(source.features for source in dataset.sources)):
+        warnings.append(_ONLY_DERIVED)
+    return Rescoring(staged.scores, staged.stages, names, weights, warnings=warnings)
 
 
 def _unchanged(reason: str) -> Rescoring:

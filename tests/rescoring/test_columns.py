@@ -237,3 +237,24 @@ def test_ms2rescore_s_columns_are_features():
     rows = pd.DataFrame({"peptidoform": "PEPTIDEK/2", "spectrum_id": [1, 2], "is_decoy": [False, True], "score": 1})
     more = {"rescoring:spec_pearson": 0.5, "rescoring:rt_diff_best": 1, "rescoring:search_engine_score": 1, "pep": 1}
     assert inspected(save(rows.assign(**more)))["features"] == ["rescoring:spec_pearson"]
+
+
+def test_no_feature_needs_only_one_input_to_have_the_name():
+    paths = save(pin(odd=np.arange(1100) % 7), "a.pin"), save(pin(seed=1, run="b"), "b.pin")
+    assert "odd" in summary(*paths, "--rescore")["rescoring"]["features"]
+    found = summary(*paths, "--rescore", "--no-feature", "odd")
+    assert "odd" not in found["rescoring"]["features"]
+    assert "b.pin: it has no feature 'odd' for --no-feature to leave out." in found["warnings"]
+    assert "no input has the feature 'od'" in refusal(*paths, "--rescore", "--no-feature", "od")
+    run("batch", *paths, "--rescore", "--no-feature", "odd", "--threads", 1, "--no-report", "-o", "plate")
+    assert table("plate.samples.tsv").status.tolist() == ["ok", "ok"]
+
+
+def test_a_table_whose_columns_go_unused_says_so():
+    def is_told(*arguments):
+        return any("none of the input's other columns" in text for text in summary(*arguments, "--rescore")["warnings"])
+
+    assert not is_told(save(pin(), "a.pin"), "--all")
+    stored = Path("out.all.tsv").rename("stored.tsv")
+    assert is_told(stored)
+    assert not is_told(stored, "--feature", "deltCn")
