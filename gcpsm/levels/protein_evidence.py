@@ -133,7 +133,8 @@ def _checked(evidence: Evidence, database: Database, is_held: BoolArray) -> Evid
 
 def _require_proteins(evidence: Evidence, name: str, database: Database | None) -> None:
     covered, is_target = evidence.links.covers(len(evidence.scores)), evidence.is_target
-    advice = "Give the searched database, with its decoys, as --fasta."
+    # A preset may have asked for the proteins, so the way to do without them is not obvious.
+    advice = "Give the searched database, with its decoys, as --fasta, or add --no-proteins."
     if is_target.any() and not covered[is_target].any():
         raise InputError(f"{name} names no proteins, which --proteins needs.\n{advice}")
     if evidence.links.leaves_out_decoys(is_target):
@@ -145,5 +146,5 @@ def _require_proteins(evidence: Evidence, name: str, database: Database | None) 
             )
         raise InputError(
             f"{name} names no proteins for {some}, so the proteins' FDR would be too low."
-            "\nGive the searched database as --fasta."
+            "\nGive the searched database as --fasta, or add --no-proteins."
         )

@@ -268,3 +268,18 @@ def test_prest_exceeds_its_estimate(shared):
     found = filtered(targets, decoys=decoys, proteins=True).proteins
     assert len(found) == pytest.approx(380, rel=0.01)
     assert 15 <= found.leading.str.endswith("_entrapment").sum() <= 19
+
+
+def test_an_empty_list_beside_accepted_psms_is_explained():
+    rows = [(word(n), f"P{n % 40}", 60.0) for n in range(150)] + BACKDROP[150:]
+    found = summary(save(search(rows)), "--proteins")
+    assert (found["accepted"], found["levels"]["proteins"]["accepted"]) == (150, 0)
+    assert any("at least 100 target groups" in text and "has 40." in text for text in found["warnings"])
+
+
+@pytest.mark.parametrize("targets_have_proteins", [True, False])
+def test_a_preset_that_needs_proteins_says_how_to_do_without(targets_have_proteins):
+    rows = psms()
+    path = save(rows.assign(proteins=rows.proteins.where(~rows.is_decoy & targets_have_proteins, "")))
+    assert "add --no-proteins" in refusal(path, "--preset", "recommended")
+    assert list(summary(path, "--preset", "recommended", "--no-proteins")["levels"]) == ["peptides"]

@@ -1,5 +1,7 @@
 """--proteins: picked protein groups at an estimated FDR."""
 
+import math
+
 import numpy as np
 import pyarrow as pa
 
@@ -48,6 +50,12 @@ def make(materials: Materials) -> LevelList:
         warnings.append(
             "No decoy protein met its target twin, so the proteins' FDR is likely overestimated. "
             "Twins' accessions must differ only by the decoy tag: see --decoy-pattern."
+        )
+    if targets and len(accepted_psms) and not len(table):
+        warnings.append(
+            f"No protein group passes. At {percent(settings.fdr)}, that takes at least "
+            f"{math.ceil(ratio / settings.fdr - 1e-9):,} target groups, and as many more for each decoy among them. "
+            f"The input has {targets:,}."
         )
     if unplaced:
         warnings.append(f"{unplaced:,} of {count:,} peptides have no protein, and count for no protein group.")
