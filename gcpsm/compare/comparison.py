@@ -21,7 +21,7 @@ from gcpsm.levels.database import Database
 from gcpsm.loading.checks import input_warnings
 from gcpsm.loading.inputs import Given
 from gcpsm.rescoring.result import Rescoring, ranked_by
-from gcpsm.settings import METHODS, Settings
+from gcpsm.settings import EVERY_GROUP, METHODS, Settings
 from gcpsm.stats.competition import NO_GUARANTEE
 from gcpsm.support.arrays import BoolArray
 from gcpsm.support.progress import Progress
@@ -91,7 +91,7 @@ def compare(
         caught = counts(accepted & trapped) if trapped is not None else []
         rows = []
         for place, total in enumerate(selected):
-            row: Row = {"threshold": settings.fdr, "selections": total}
+            row: Row = {"threshold": _level_of(name, settings), "selections": total}
             for meaning, hits in right.items():
                 row[f"fdp{suffix(meaning)}"] = (total - hits[place]) / max(total, 1)
                 row[f"tdp{suffix(meaning)}"] = hits[place] / max(possible[meaning][place], 1)
@@ -109,6 +109,11 @@ def compare(
         pattern = entrapment[0] if entrapment else None
         by_level = _levels(search, database, [row["method"] for row in overall], truth_file, pattern, warnings)
     return Comparison(grouped, overall, by_group, by_level, totals, entrapment[1] if entrapment else None, warnings)
+
+
+def _level_of(name: str, settings: Settings) -> float:
+    """`separate` filters at the groups' ceiling, and --fdr only stands in for that."""
+    return settings.group_fdr.get(EVERY_GROUP, settings.fdr) if name == "separate" else settings.fdr
 
 
 def _levels(

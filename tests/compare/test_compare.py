@@ -71,3 +71,12 @@ def test_a_truth_file_without_peptides():
     assert "t.tsv: the column peptide holds no peptide" in message("", 1)
     assert "7 rows of t.tsv have no peptide" in message(frame.peptide.mask(frame.index < 7, ""), 0)
     assert "No match has the peptide" in message("NA", 0)
+
+
+def test_separate_shows_the_level_that_it_filtered_at():
+    path = save(psms())
+    run("compare", path, "--preset", "phospho", "--no-report", "-o", "out")
+    rows = table("out.compare.tsv").set_index("method")
+    assert (rows.threshold["separate"], rows.threshold["budget"]) == (0.05, 0.01)
+    alone = summary(path, "--preset", "phospho", "--method", "separate", "--fdr", 0.05, prefix="alone")
+    assert rows.selections["separate"] == alone["accepted"]
