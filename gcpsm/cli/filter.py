@@ -26,6 +26,7 @@ def command(inputs: tuple[str, ...], **given: Any) -> None:
     Examples:
       gcpsm filter results.spectra --group-by modification --fdr 0.01
       gcpsm filter results.pep.xml --preset recommended
+      gcpsm filter phospho.pep.xml --sites Phospho --decoy-residue A
       gcpsm filter *.pep.xml --method budget --group-fdr 5% -o out/study
       gcpsm filter target.txt --decoys decoy.txt --level peptide
     """

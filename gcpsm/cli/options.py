@@ -85,8 +85,10 @@ RESCORING = [
         "--rescore/--no-rescore",
         help="Learn a better score from all that the engine says of a match. The guarantees still hold. [--no-rescore]",
     ),
-    _option("--feature", multiple=True, metavar="NAME", help="Also learn from this column. gcpsm inspect lists them."),
-    _option("--no-feature", multiple=True, metavar="NAME", help="Do not learn from this one."),
+    _option("--feature", multiple=True, metavar="NAME", help="With --rescore, also learn from this column."),
+    _option(
+        "--no-feature", multiple=True, metavar="NAME", help="Do not learn from this. gcpsm inspect lists the features."
+    ),
 ]
 LISTS = [
     _option("--peptides/--no-peptides", help="Also write the accepted modified peptides, with their own FDR."),
