@@ -78,7 +78,7 @@ def _unwanted_column(wanted: str, names: Sequence[str], source: Source) -> str |
     name = _find(wanted, names)
     if name is None and wanted.lower() not in features.DERIVED:
         hint = _close_match(wanted, [*names, *features.DERIVED])
-        source.warn(f"it has no feature {shorten(wanted)} for --no-feature to leave out.{hint}")
+        source.warn(f"it has no feature {shorten(wanted)} to leave out.{hint}")
     return name
 
 

@@ -244,7 +244,7 @@ def test_no_feature_needs_only_one_input_to_have_the_name():
     assert "odd" in summary(*paths, "--rescore")["rescoring"]["features"]
     found = summary(*paths, "--rescore", "--no-feature", "odd")
     assert "odd" not in found["rescoring"]["features"]
-    assert "b.pin: it has no feature 'odd' for --no-feature to leave out." in found["warnings"]
+    assert "b.pin: it has no feature 'odd' to leave out." in found["warnings"]
     assert "no input has the feature 'od'" in refusal(*paths, "--rescore", "--no-feature", "od")
     run("batch", *paths, "--rescore", "--no-feature", "odd", "--threads", 1, "--no-report", "-o", "plate")
     assert table("plate.samples.tsv").status.tolist() == ["ok", "ok"]
