@@ -1,139 +1,58 @@
-"""Seeded benchmark inputs, laid out as the engines write them. Large ones repeat a block under new run names."""
+"""Seeded tables, laid out as the engines write them. Each function takes a path and a number of rows."""
 
+import gzip
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
-from gcpsm.paper import pfind_model
-from gcpsm.writers.staging import Staging
+from benchmarks.copies import ENDINGS, decimals, join, runs
+from benchmarks.search import FIXED
+from gcpsm.modifications.naming import PROTON
 
-_QUERIES_PER_RUN = 10_000
-_KINDS = [("M", "Oxidation", 35, 15.994915, 147.0354), ("S", "Phospho", 21, 79.966331, 166.998359)]
-
-
-def _hits(count, seed):
-    """(peptide, modification index or None, is_decoy, goodness): a third of them right."""
-    random = np.random.default_rng(seed)
-    right = random.random(count) < 1 / 3
-    letters = random.choice(list("ADEFGHILNPQTVWY"), (count, 20)).tolist()
-    kinds = random.choice([0, 1, None], count, p=[0.15, 0.15, 0.7])
-    peptides = [f"AMS{''.join(x[:n])}K" for x, n in zip(letters, random.integers(4, 20, count), strict=True)]
-    decoys, goodness = ~right & (random.random(count) < 0.5), random.normal(size=count) + 3.5 * right
-    return list(zip(peptides, kinds, decoys.tolist(), goodness.tolist(), strict=True))
+_AS_THEY_ARE = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
+_TAB = "\x1e"
+"""Stands for a tab inside a cell, which makes its row wider than the header."""
+_FLANKS = "KRKRKRADEGLS"
+_PARQUET_FILES = 200
 
 
-def _comet_hit(rank, peptide, kind, is_decoy, goodness):
-    modification = ""
-    if kind is not None:
-        *_, delta, mass = _KINDS[kind]
-        modification = (
-            f'    <modification_info modified_peptide="{peptide}">\n'
-            f'     <mod_aminoacid_mass position="{kind + 2}" mass="{mass}" variable="{delta}" source="param"/>\n'
-            "    </modification_info>\n"
-        )
-    scores = {"xcorr": f"{2 + goodness / 3:.3f}", "deltacn": "0.143", "deltacnstar": "0.000", "spscore": "329.4"}
-    scores |= {"sprank": rank, "expect": f"{10**-goodness:.2E}"}
-    return (
-        f'   <search_hit hit_rank="{rank}" peptide="{peptide}" peptide_prev_aa="K" peptide_next_aa="I" '
-        f'protein="{"DECOY_" if is_decoy else ""}sp|P{peptide[3:6]}|SIM" num_tot_proteins="1" num_matched_ions="15" '
-        'tot_num_ions="18" calc_neutral_pep_mass="1232.618973" massdiff="0.003559" num_tol_term="2" '
-        f'num_missed_cleavages="1" num_matched_peptides="754">\n{modification}'
-        + "".join(f'    <search_score name="{name}" value="{value}"/>\n' for name, value in scores.items())
-        + "   </search_hit>\n"
-    )
+def _write(path, tables, title=""):
+    with path.open("wb") as file:
+        for number, columns in enumerate(tables):
+            if not number:
+                file.write((title + "\t".join(columns) + "\n").encode())
+            rows = len(next(iter(columns.values())))
+            cells = {name: pa.repeat(x, rows) if isinstance(x, str) else x for name, x in columns.items()}
+            text = pa.BufferOutputStream()
+            pyarrow.csv.write_csv(pa.table(cells), text, _AS_THEY_ARE)
+            file.write(text.getvalue().to_pybytes().replace(_TAB.encode(), b"\t"))
 
 
-def pepxml(path: Path, megabytes: float) -> None:
-    """Comet, with five ranks."""
-    hits, queries = _hits(5 * _QUERIES_PER_RUN, 1), []
-    for scan in range(_QUERIES_PER_RUN):
-        best = hits[5 * scan][3]
-        ranked = (_comet_hit(rank + 1, *hits[5 * scan + rank][:3], best - 0.3 * rank) for rank in range(5))
-        queries.append(
-            f' <spectrum_query spectrum="@.{scan:05d}.{scan:05d}.2" start_scan="{scan}" end_scan="{scan}" '
-            f'precursor_neutral_mass="1232.622532" assumed_charge="2" index="{scan}" retention_time_sec="5000.1">\n'
-            f"  <search_result>\n{''.join(ranked)}  </search_result>\n </spectrum_query>\n"
-        )
-    declared = "".join(
-        f'  <aminoacid_modification aminoacid="{site}" massdiff="{delta}" mass="{mass}" variable="Y"/>\n'
-        for site, _, _, delta, mass in _KINDS
-    )
-    wanted = round(megabytes * 1e6 / (sum(map(len, queries)) / len(queries)))
-    with path.open("w") as file:
-        file.write(
-            '<?xml version="1.0"?>\n<msms_pipeline_analysis xmlns="http://regis-web.systemsbiology.net/pepXML">\n'
-        )
-        for start in range(0, wanted, _QUERIES_PER_RUN):
-            file.write(
-                f'<msms_run_summary base_name="run{start}" raw_data_type="raw" raw_data=".mzML">\n'
-                f' <search_summary search_engine="Comet" search_id="1">\n{declared} </search_summary>\n'
-                + "".join(queries[: wanted - start]).replace("@", f"run{start}")
-                + "</msms_run_summary>\n"
-            )
-        file.write("</msms_pipeline_analysis>\n")
+def _inline(on_residue, on_terminus, hit, with_fixed=False):
+    parts = ["", *hit.peptide]
+    for position, kind in hit.modifications:
+        if with_fixed or kind != FIXED:
+            parts[position] += (on_residue if position else on_terminus)(kind)
+    return "".join(parts)
 
 
-def mzid(path: Path, megabytes: float) -> None:
-    """MS-GF+, with one hit and one peptide for each spectrum."""
-    hits = _hits(round(megabytes * 1e6 / 1890), 2)
-    pad, proteins = " " * 12, 20_000
+def _proteins(separator):
+    return lambda hit: separator.join(hit.proteins)
 
-    def param(indent, accession, name, value):
-        return f'{indent}<cvParam accession="{accession}" cvRef="PSI-MS" value="{value}" name="{name}"/>\n'
 
-    with path.open("w") as file:
-        file.write('<?xml version="1.0"?>\n<MzIdentML id="MS-GF+" version="1.1.0" ')
-        file.write('xmlns="http://psidev.info/psi/pi/mzIdentML/1.1">\n<SequenceCollection>\n')
-        for n in range(2 * proteins):
-            file.write(
-                f'    <DBSequence accession="{"XXX_" if n % 2 else ""}SO_{n}" searchDatabase_ref="DB" id="DBSeq{n}"/>\n'
-            )
-        for n, (peptide, kind, _, _) in enumerate(hits):
-            file.write(f'    <Peptide id="Pep{n}">\n        <PeptideSequence>{peptide}</PeptideSequence>\n')
-            if kind is not None:
-                _, name, accession, delta, _ = _KINDS[kind]
-                file.write(
-                    f'        <Modification monoisotopicMassDelta="{delta}" location="{kind + 2}">\n'
-                    f'{pad}<cvParam accession="UNIMOD:{accession}" cvRef="UNIMOD" name="{name}"/>\n'
-                    "        </Modification>\n"
-                )
-            file.write("    </Peptide>\n")
-        for n, (_, _, is_decoy, _) in enumerate(hits):
-            file.write(
-                f'    <PeptideEvidence isDecoy="{str(is_decoy).lower()}" post="E" pre="R" end="713" start="684" '
-                f'peptide_ref="Pep{n}" dBSequence_ref="DBSeq{n % proteins * 2 + is_decoy}" id="PepEv_{n}"/>\n'
-            )
-        file.write(
-            '</SequenceCollection>\n<DataCollection><Inputs><SpectraData location="run.mzML" id="SID_1"/></Inputs>\n'
-        )
-        file.write('<AnalysisData><SpectrumIdentificationList id="SI_LIST_1">\n')
-        for n, (_, _, _, goodness) in enumerate(hits):
-            scores = {
-                "RawScore": (49, round(40 * goodness)),
-                "DeNovoScore": (50, 302),
-                "SpecEValue": (52, f"{10 ** (-8 - goodness):.7E}"),
-                "EValue": (53, f"{10 ** (-1 - goodness):.7E}"),
-                "QValue": (54, 0.0),
-                "PepQValue": (55, 0.0),
-            }
-            file.write(
-                f'{pad}<SpectrumIdentificationResult spectraData_ref="SID_1" spectrumID="index={n}" id="SIR_{n}">\n'
-                f'{pad}    <SpectrumIdentificationItem passThreshold="true" rank="1" peptide_ref="Pep{n}" '
-                'calculatedMassToCharge="1103.847412109375" experimentalMassToCharge="1103.8494873046875" '
-                f'chargeState="3" id="SII_{n}_1">\n{pad}        <PeptideEvidenceRef peptideEvidence_ref="PepEv_{n}"/>\n'
-                + "".join(
-                    param(" " * 20, f"MS:10020{x}", f"MS-GF:{name}", value) for name, (x, value) in scores.items()
-                )
-                + f'{pad}        <userParam value="0" name="IsotopeError"/>\n'
-                f'{pad}        <userParam value="HCD" name="AssumedDissociationMethod"/>\n'
-                f"{pad}    </SpectrumIdentificationItem>\n{param(' ' * 16, 'MS:1001115', 'scan number(s)', n)}"
-                f"{pad}</SpectrumIdentificationResult>\n"
-            )
-        file.write("</SpectrumIdentificationList></AnalysisData></DataCollection></MzIdentML>\n")
+def _named(terminus, hit):
+    return ";".join(f"{at},{kind.name}[{hit.peptide[at - 1] if at else terminus}]" for at, kind in hit.modifications)
+
+
+_comet_peptide = partial(_inline, lambda kind: f"[{kind.mass:.4f}]", lambda kind: f"n[{kind.mass:.4f}]")
+
+
+def _flanked(run):
+    return join(run.any_of(_FLANKS), ".", run.spelled["inline"], f"{run.ending}.", run.any_of(_FLANKS))
 
 
 def scores(rows: int, seed: int):
@@ -143,73 +62,251 @@ def scores(rows: int, seed: int):
     return random.normal(size=rows) + 3.5 * right + 0.1 * groups, right | (random.random(rows) < 0.5), groups
 
 
-def psm_table(rows: int, seed: int) -> pa.Table:
-    values, is_target, _ = scores(rows, seed)
-    random, pool = np.random.default_rng(seed), _hits(50_000, 3)
-    picks = random.integers(len(pool), size=rows)
-    listed = ["" if kind is None else f"{kind + 2},{_KINDS[kind][1]}[{_KINDS[kind][0]}]" for _, kind, _, _ in pool]
-    return pa.table(
-        {
-            "run": pa.repeat(f"run{seed}", rows),
-            "spectrum": pc.binary_join_element_wise("scan=", pa.array(np.arange(rows)).cast(pa.string()), ""),
-            "charge": random.integers(2, 5, rows),
-            "peptide": pa.array([peptide for peptide, *_ in pool]).take(picks),
-            "modifications": pa.array(listed).take(picks),
-            "proteins": pa.array([f"sp|P{n % 20000:05d}|SIM" for n in range(len(pool))]).take(picks),
-            "is_decoy": ~is_target,
-            "score": values.round(6),
+def _plain_tables(rows, **more):
+    for run in runs(rows, modifications=partial(_named, "N-term"), proteins=_proteins(";"), **more):
+        yield {
+            "run": pa.repeat(run.name, run.rows),
+            "spectrum": join("scan=", run.scans),
+            "charge": run.charges,
+            "peptide": run.peptides,
+            "modifications": run.spelled["modifications"],
+            "proteins": run.spelled["proteins"],
+            "is_decoy": run.is_decoy,
+            "score": run.goodness.round(6),
         }
-    )
 
 
 def tsv(path: Path, rows: float) -> None:
-    table = psm_table(int(rows), 4)
-    with path.open("wb") as file:
-        file.write("\t".join(table.column_names).encode() + b"\n")
-        options = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
-        pyarrow.csv.write_csv(table, file, options)
+    _write(path, _plain_tables(rows))
 
 
 def parquets(folder: Path, rows: float) -> None:
     folder.mkdir()
-    for number in range(200):
-        pyarrow.parquet.write_table(psm_table(int(rows) // 200, number), folder / f"run{number}.parquet")
+    for number, columns in enumerate(_plain_tables(rows, block_rows=int(rows) // _PARQUET_FILES)):
+        pyarrow.parquet.write_table(pa.table(columns), folder / f"run{number}.parquet")
+
+
+def pin(path: Path, rows: float, ragged: bool = True) -> None:
+    """Comet's, with 21 features. Unless `ragged`, a row's proteins share one cell."""
+
+    def columns(run):
+        return {
+            "SpecId": join(run.name, run.scans, run.charges, "1", by="_"),
+            "Label": np.where(run.is_decoy, -1, 1),
+            "ScanNr": run.scans,
+            "ExpMass": decimals(run.observed + PROTON, 6),
+            "CalcMass": decimals(run.calculated + PROTON, 6),
+            "lnrSp": decimals(np.log(run.counts(1, 9)), 6),
+            **{name: decimals(abs(0.3 + run.feature() / 10), 6) for name in ("deltLCn", "deltCn")},
+            "lnExpect": decimals(-2.3 * run.goodness, 6),
+            "Xcorr": decimals(2 + run.goodness / 3 + run.feature() / 10, 6),
+            "Sp": decimals(500 + 80 * run.feature(), 6),
+            "IonFrac": decimals(run.shares(), 4),
+            "Mass": decimals(run.observed + PROTON, 6),
+            "PepLen": run.lengths,
+            **{f"Charge{charge}": (run.charges == charge).astype(int) for charge in range(1, 7)},
+            "enzN": "1",
+            "enzC": "1",
+            "enzInt": run.counts(0, 2),
+            "lnNumSP": decimals(7 + run.feature(0), 6),
+            "dM": decimals(run.errors / run.calculated, 6),
+            "absdM": decimals(abs(run.errors) / run.calculated, 6),
+            "Peptide": _flanked(run),
+            "Proteins": run.spelled["proteins"],
+        }
+
+    _write(path, map(columns, runs(rows, inline=_comet_peptide, proteins=_proteins(_TAB if ragged else ";"))))
+
+
+def repeated_pin(path: Path, copies: float, source: Path, ragged: bool = True) -> None:
+    """Crux's PIN `source`, over and over, with new scan numbers and two more residues on each copy's peptides."""
+    with gzip.open(source, "rt") as file:
+        header, *lines = file.read().splitlines()
+    rows = [line.split("\t", header.count("\t")) for line in lines]
+    with path.open("w") as file:
+        file.write(header + "\n")
+        for copy, ending in enumerate(ENDINGS[: max(round(copies), 1)]):
+            for name, label, scan, *features, peptide, proteins in rows:
+                new_scan = str(int(scan) + 100_000 * copy)
+                start = name.replace(f"_{scan}_", f"_{new_scan}_"), label, new_scan
+                end = peptide[:-2] + ending + peptide[-2:], proteins if ragged else proteins.replace("\t", ";")
+                file.write("\t".join([*start, *features, *end]) + "\n")
+
+
+def comet(path: Path, rows: float) -> None:
+    """The file names one run, so the scan numbers go on rising. Comet ends each row with a tab."""
+
+    def listed(hit):
+        in_order = sorted(hit.modifications, key=lambda item: (item[1] != FIXED, not item[0]))
+        items = (f"{at or 1}_{'S' if x == FIXED else 'V'}_{x.mass:.6f}{'' if at else '_n'}" for at, x in in_order)
+        return (",".join(items) or "-") + _TAB
+
+    def columns(number, run):
+        return {
+            "scan": run.scans + 2 * run.rows * number,
+            "num": "1",
+            "charge": run.charges,
+            "exp_neutral_mass": decimals(run.observed, 6),
+            "calc_neutral_mass": decimals(run.calculated, 6),
+            "e-value": np.char.mod("%.2E", 10**-run.goodness),
+            "xcorr": decimals(2 + run.goodness / 3, 4),
+            "delta_cn": decimals(run.shares(), 4),
+            "sp_score": decimals(500 + 80 * run.feature(), 1),
+            "ions_matched": run.counts(4, 20),
+            "ions_total": run.counts(20, 60),
+            "plain_peptide": run.peptides,
+            "modified_peptide": _flanked(run),
+            "prev_aa": run.any_of(_FLANKS),
+            "next_aa": run.any_of(_FLANKS),
+            "protein": run.spelled["proteins"],
+            "protein_count": run.spelled["count"],
+            "modifications": run.spelled["listed"],
+        }
+
+    found = runs(rows, inline=_comet_peptide, listed=listed, proteins=_proteins(","), count=_protein_count)
+    title = "CometVersion 2019.01 rev. 5\tHeLa_phospho\t06/11/2024, 10:08:01 AM\thuman.fasta\n"
+    _write(path, (columns(*item) for item in enumerate(found)), title)
+
+
+def _protein_count(hit):
+    return str(len(hit.proteins))
+
+
+def sage(path: Path, rows: float) -> None:
+    def columns(run):
+        def singles(*names):
+            return {name: run.shares().astype(np.float32) for name in names}
+
+        return {
+            "psm_id": run.scans,
+            "peptide": join(run.spelled["inline"], run.ending),
+            "proteins": run.spelled["proteins"],
+            "num_proteins": run.spelled["count"],
+            "filename": f"{run.name}.mzML",
+            "scannr": join("controllerType=0 controllerNumber=1 scan=", run.scans),
+            "rank": "1",
+            "label": np.where(run.is_decoy, -1, 1),
+            "expmass": run.observed.astype(np.float32),
+            "calcmass": run.calculated.astype(np.float32),
+            "charge": run.charges,
+            "peptide_len": run.lengths,
+            "missed_cleavages": run.counts(0, 2),
+            "semi_enzymatic": "0",
+            "isotope_error": "0.0",
+            **singles("precursor_ppm", "fragment_ppm"),
+            "hyperscore": 25 + 4 * run.goodness,
+            "delta_next": 10 * run.shares(),
+            "delta_best": "0.0",
+            **singles("rt", "aligned_rt", "predicted_rt", "delta_rt_model"),
+            **dict.fromkeys(("ion_mobility", "predicted_mobility", "delta_mobility"), "0.0"),
+            **{name: run.counts(1, 20) for name in ("matched_peaks", "longest_b", "longest_y")},
+            **singles("longest_y_pct", "matched_intensity_pct"),
+            "scored_candidates": run.counts(1, 900),
+            "poisson": -abs(run.goodness),
+            "sage_discriminant_score": (run.goodness / 3).astype(np.float32),
+            **singles("posterior_error", "spectrum_q", "peptide_q", "protein_q"),
+            "ms2_intensity": decimals(1e7 * run.shares(), 1),
+        }
+
+    inline = partial(_inline, lambda x: f"[{x.mass:+.5f}]", lambda x: f"[{x.mass:+.5f}]-", with_fixed=True)
+    _write(path, map(columns, runs(rows, inline=inline, proteins=_proteins(";"), count=_protein_count)))
+
+
+def maxquant(path: Path, rows: float) -> None:
+    """msms.txt, with six matched fragments to a row."""
+    sites = {"Phospho": "STY", "Oxidation": "M", "Acetyl": "Protein N-term"}
+
+    def tag(kind):
+        return f"({kind.name} ({sites[kind.name]}))"
+
+    def summary(hit):
+        return ",".join(sorted({tag(kind)[1:-1] for _, kind in hit.modifications if kind != FIXED})) or "Unmodified"
+
+    def columns(run):
+        def numbers(*names):
+            return {name: (100 * run.shares()).round(4) for name in names}
+
+        def lists(length, *names):
+            drawn = [";".join(map(str, row)) for row in run.random.random((1000, length)).round(13).tolist()]
+            return {name: run.any_of(drawn) for name in names}
+
+        modified = join("_", run.spelled["inline"], f"{run.ending}_")
+        return {
+            "Raw file": pa.repeat(run.name, run.rows),
+            "Scan number": run.scans,
+            "Scan index": np.arange(run.rows),
+            "Sequence": run.peptides,
+            "Length": run.lengths,
+            "Missed cleavages": run.counts(0, 2),
+            "Modifications": run.spelled["summary"],
+            "Modified sequence": modified,
+            "Proteins": run.spelled["proteins"],
+            "Charge": run.charges,
+            "Fragmentation": "HCD",
+            "Mass analyzer": "FTMS",
+            "Type": "MULTI-MSMS",
+            "Scan event number": run.counts(1, 20),
+            "Isotope index": run.counts(0, 1),
+            "m/z": (run.calculated / run.charges + PROTON).round(5),
+            "Mass": run.calculated.round(4),
+            "Mass error [ppm]": (1e6 * run.errors / run.calculated).round(4),
+            "Mass error [Da]": (run.errors / run.charges).round(8),
+            **numbers("Simple mass error [ppm]", "Retention time", "PEP"),
+            "Score": (80 + 15 * run.goodness).round(3),
+            **numbers("Delta score", "Score diff", "Localization prob"),
+            "Combinatorics": run.counts(1, 6),
+            **dict.fromkeys(("PIF", "Fraction of total spectrum", "Base peak fraction"), "0"),
+            "Precursor full scan number": run.scans - 1,
+            **numbers("Precursor Intensity", "Precursor apex fraction"),
+            "Matches": "y1;y2;y7;y8-H2O;b3;b6",
+            **lists(6, "Intensities", "Mass deviations [Da]", "Mass deviations [ppm]", "Masses"),
+            "Number of matches": "6",
+            **numbers("Intensity coverage", "Peak coverage"),
+            "Neutral loss level": "None",
+            "ETD identification type": "Unknown",
+            "Reverse": np.where(run.is_decoy, "+", ""),
+            **lists(3, "All scores"),
+            "All sequences": join(*[run.peptides] * 3, by=";"),
+            "All modified sequences": join(*[modified] * 3, by=";"),
+            **{x: run.counts(0, 99_999) for x in ("id", "Protein group IDs", "Peptide ID", "Evidence ID")},
+        }
+
+    def proteins(hit):
+        return "" if hit.is_decoy else ";".join(hit.proteins)
+
+    _write(path, map(columns, runs(rows, inline=partial(_inline, tag, tag), summary=summary, proteins=proteins)))
 
 
 def pfind(path: Path, rows: float, wide_every: int = 0) -> None:
     """With `wide_every` 1, all rows have 27 fields. With 2, every other one has."""
-    random, block = np.random.default_rng(5), min(int(rows), 250_000)
-    with Staging(str(path), []) as staging:
-        pfind_model.write(staging, pfind_model.draw(pfind_model.Model.load(), block, 0.625, random), "@", random)
-    header, *lines = staging.paths[0].read_text().splitlines()
-    surplus = "\t0\t0\t0\t262143\t0\t0\t0\t32"
-    text = "".join(
-        f"{line}{surplus}\n" if wide_every and n % wide_every == 0 else f"{line}\n" for n, line in enumerate(lines)
-    )
-    with path.open("w") as file:
-        file.write(header + "\n")
-        file.writelines(text.replace("@", f"sample_fraction{run}") for run in range(int(rows) // block))
-    for made in staging.paths:
-        made.unlink()
 
+    def columns(run):
+        is_wide = np.arange(run.rows) % wide_every == 0 if wide_every else np.zeros(run.rows, bool)
+        return {
+            "File_Name": join(run.name, run.scans, run.scans, run.charges, "0.dta", by="."),
+            "Scan_No": run.scans,
+            "Exp.MH+": decimals(run.observed + PROTON, 6),
+            "Charge": run.charges,
+            "Q-value": (0.5 / (1 + np.exp(2 * run.goodness))).round(6),
+            "Sequence": run.peptides,
+            "Calc.MH+": decimals(run.calculated + PROTON, 6),
+            "Mass_Shift(Exp.-Calc.)": decimals(run.errors, 6),
+            "Raw_Score": decimals(12 + 2 * run.goodness, 6),
+            "Final_Score": (10 ** (-2 - run.goodness / 2)).astype(np.float32),
+            "Modification": run.spelled["listed"],
+            "Specificity": "3",
+            "Proteins": run.spelled["proteins"],
+            "Positions": join(run.counts(1, 500), ",K,", run.any_of(_FLANKS), "/"),
+            "Label": run.spelled["label"],
+            "Target/Decoy": np.where(run.is_decoy, "decoy", "target"),
+            "Miss.Clv.Sites": run.counts(0, 2),
+            "Avg.Frag.Mass.Shift": decimals(run.feature(0), 6),
+            "Others": pa.array(["36", "36 0 0 0 262143 0 0 0 32".replace(" ", _TAB)]).take(is_wide.astype(int)),
+        }
 
-def pin_with_features(path: Path, rows: float) -> None:
-    """A PIN with a score and 20 features, half of which tell right matches from wrong ones."""
-    random, block = np.random.default_rng(6), min(int(rows), 250_000)
-    options = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
-    with path.open("wb") as file:
-        for run in range(int(rows) // block):
-            peptides, _, is_decoy, goodness = zip(*_hits(block, run), strict=True)
-            right, scans = np.array(goodness) > 1.75, pa.array(np.arange(block)).cast(pa.string())
-            columns = {
-                "SpecId": pc.binary_join_element_wise(f"run{run}", scans, "2_1", "_"),
-                "Label": np.where(is_decoy, -1, 1),
-                "ScanNr": scans,
-                "Xcorr": np.round(goodness, 5),
-                **{f"feature{n}": (random.normal(size=block) + 0.5 * right * (n % 2)).round(5) for n in range(20)},
-                "Peptide": [f"K.{peptide}.A" for peptide in peptides],
-                "Proteins": [f"sp|P{n:05d}|SIM" for n in random.integers(20_000, size=block)],
-            }
-            if not run:
-                file.write("\t".join(columns).encode() + b"\n")
-            pyarrow.csv.write_csv(pa.table(columns), file, options)
+    spellings = {
+        "listed": lambda hit: _named("AnyN-term", hit) + ";" * bool(hit.modifications),
+        "proteins": lambda hit: "".join(f"{name.replace('DECOY_', 'REV_')}/" for name in hit.proteins),
+        "label": lambda hit: "1|" + "0|" * len(hit.modifications),
+    }
+    _write(path, map(columns, runs(rows, **spellings)))

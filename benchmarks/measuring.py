@@ -43,24 +43,22 @@ def measure(*command, repeats=1):
     return min(runs)
 
 
-def generate(name, path, size, *more):
-    from benchmarks import inputs
-
-    getattr(inputs, name)(path, size, *more)
-
-
 class Bench:
     """What every case works with. `rivals` and `ristretto` are Pythons that have those tools, or None."""
 
     def __init__(self, folder, scale, rivals=None, ristretto=None, shared=None):
         self.folder, self.scale, self.rivals, self.ristretto, self.shared = folder, scale, rivals, ristretto, shared
 
-    def input(self, name, size, *more):
-        """Made in a child, since on Linux a child's peak memory starts from its parent's."""
-        path = self.folder / "-".join(map(str, (name, f"{size * self.scale:g}", *more)))
+    def input(self, generate, size, *more):
+        """What `generate(path, size, *more)` writes, with `size` scaled. It is kept for later runs.
+
+        It is made in a child, since on Linux a child's peak memory starts from its parent's.
+        """
+        details = (Path(str(detail)).name for detail in more)
+        path = self.folder / "-".join([generate.__name__, f"{size * self.scale:g}", *details])
         if not path.exists():
             unfinished = path.with_name(f"{path.name}.{os.getpid()}")
-            child = multiprocessing.Process(target=generate, args=(name, unfinished, size * self.scale, *more))
+            child = multiprocessing.Process(target=generate, args=(unfinished, size * self.scale, *more))
             child.start()
             child.join()
             if child.exitcode:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from benchmarks import inputs
 from benchmarks.measuring import faster, measure, show
 
 PINS = {
@@ -42,9 +43,9 @@ def speed(bench):
 
 
 def memory(bench):
-    ours = bench.gcpsm(bench.input("pin_with_features", 1e7), "--method", "budget", "--rescore", repeats=1)
+    ours = bench.gcpsm(bench.input(inputs.pin, 1e7), "--method", "budget", "--rescore", repeats=1)
     result = f"{ours.gigabytes:.1f} GB, in {ours.seconds:.0f} s"
-    show("--rescore on one PIN of 10M PSMs with 20 features", result, "under 8 GB", ours.gigabytes < 8)
+    show("--rescore on one PIN of 10M PSMs with 21 features", result, "under 8 GB", ours.gigabytes < 8)
 
 
 def counts(bench):

@@ -6,31 +6,21 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import rescoring
-from benchmarks.measuring import Bench, Run, faster, measure, python, show, within
+from benchmarks import inputs, rescoring
+from benchmarks.measuring import Bench, Run, measure, python, show, within
 
+# Arguments: a table, its score column, and for Comet's text a number of title lines.
 FLOOR = """
 import sys, numpy, pyarrow.csv as csv
-table = csv.read_csv(sys.argv[1], parse_options=csv.ParseOptions(delimiter="\\t"))
-numpy.argsort(table[sys.argv[2]].to_numpy())
+path, score, *titles = sys.argv[1:]
+options = csv.ReadOptions()
+if titles:  # Comet's rows end in a tab that its header lacks.
+    with open(path) as file:
+        names = [file.readline() for _ in range(int(titles[0]) + 1)][-1].split()
+    options = csv.ReadOptions(skip_rows=int(titles[0]) + 1, column_names=[*names, ""])
+table = csv.read_csv(path, options, csv.ParseOptions(delimiter="\\t"))
+numpy.argsort(table[score].to_numpy())
 """
-PYTEOMICS_PEPXML = """
-import sys
-from pyteomics import pepxml
-for _ in pepxml.read(sys.argv[1], use_index=False): pass
-"""
-PYTEOMICS_MZID = """
-import gzip, sys
-from psims.controlled_vocabulary import ControlledVocabulary
-from pyteomics import mzid
-from gcpsm.modifications.vocabularies import vendored
-cv = ControlledVocabulary.from_obo(gzip.open(vendored("psi-ms.obo.gz")))
-for _ in mzid.MzIdentML(sys.argv[1], use_index=False, retrieve_refs=False, cv=cv): pass
-"""
-RIVALS = {
-    "crema": "import sys, crema; crema.read_pepxml(sys.argv[1], 'DECOY_')",
-    "mokapot": "import sys, mokapot; mokapot.read_pepxml(sys.argv[1], decoy_prefix='DECOY_', to_df=True)",
-}
 ARRAYS = """
 import sys, timeit, numpy
 from benchmarks.inputs import scores
@@ -41,33 +31,55 @@ for call in (lambda: getattr(stats, sys.argv[1])(*data), lambda: numpy.argsort(d
 """
 
 
-def pepxml(bench):
-    path = bench.input("pepxml", 400)
-    ours = bench.gcpsm(path)
-    faster("400 MB pepXML, against pyteomics", ours, python(PYTEOMICS_PEPXML, path), 10)
-    for name, code in RIVALS.items() if bench.rivals else ():
-        faster(f"400 MB pepXML, against {name}", ours, measure(bench.rivals, "-c", code, path), 1)
+def floor(*arguments):
+    return python(FLOOR, *arguments, repeats=3)
 
 
-def mzid(bench):
-    path = bench.input("mzid", 200)
-    faster("200 MB mzIdentML, against pyteomics", bench.gcpsm(path), python(PYTEOMICS_MZID, path), 8)
+def scales(work, large, small):
+    """Ten times the input may take twelve times the time and the memory."""
+    within(f"{work}, against a tenth", large, small, 12)
+    ratio = large.gigabytes / small.gigabytes
+    result = f"{large.gigabytes:.2f} GB against {small.gigabytes:.2f} GB: {ratio:.1f}×"
+    show(f"{work}, against a tenth, in memory", result, "at most 12×", ratio <= 12)
+
+
+def pin(bench):
+    """pyarrow cannot read ragged rows. The floor reads a twin of the same size, with ";" between a row's proteins."""
+    ours, even = bench.gcpsm(bench.input(inputs.pin, 1e6)), bench.input(inputs.pin, 1e6, False)
+    within("1M rows of Comet's PIN, against read_csv and argsort", ours, floor(even, "lnExpect"), 3)
+    scales("1M rows of Comet's PIN", ours, bench.gcpsm(bench.input(inputs.pin, 1e5)))
+    work = "The phosphoproteome's PIN 18 times over, against read_csv and argsort"
+    if not bench.shared:
+        return show(work, "needs --shared", "", False)
+    source = bench.shared / rescoring.PINS["phosphoproteome"]
+    ragged, even = (bench.input(inputs.repeated_pin, 18, source, is_ragged) for is_ragged in (True, False))
+    within(work, bench.gcpsm(ragged), floor(even, "NegLog10CombinePValue"), 3)
+
+
+def engines(bench):
+    for name, generate, *reading in (
+        ("Sage's TSV", inputs.sage, "sage_discriminant_score"),
+        ("Comet's text", inputs.comet, "e-value", 1),
+        ("MaxQuant's msms.txt", inputs.maxquant, "Score"),
+    ):
+        path = bench.input(generate, 1e6)
+        within(f"1M rows of {name}, against read_csv and argsort", bench.gcpsm(path), floor(path, *reading), 3)
 
 
 def tsv(bench):
-    path = bench.input("tsv", 5e6)
+    path = bench.input(inputs.tsv, 5e6)
     ours = bench.gcpsm(path)
-    within("5M rows of TSV, against read_csv and argsort", ours, python(FLOOR, path, "score", repeats=3), 2)
-    within("5M rows of TSV, against 0.5M", ours, bench.gcpsm(bench.input("tsv", 5e5)), 12)
+    within("5M rows of TSV, against read_csv and argsort", ours, floor(path, "score"), 2)
+    scales("5M rows of TSV", ours, bench.gcpsm(bench.input(inputs.tsv, 5e5)))
     extra = bench.gcpsm(path, report=True).seconds - ours.seconds
     show("The report on 5M rows", f"{extra:+.1f} s", "at most 3 s", extra <= 3)
 
 
 def pfind(bench):
-    floor = python(FLOOR, bench.input("pfind", 5e6, 0), "Final_Score", repeats=3)
+    narrow = floor(bench.input(inputs.pfind, 5e6, 0), "Final_Score")
     for wide_every, rows in enumerate(("19 fields", "27 fields", "19 and 27 fields mixed")):
-        ours = bench.gcpsm(bench.input("pfind", 5e6, wide_every))
-        within(f"5M rows of pFind, {rows}, against that floor on 19", ours, floor, 3)
+        ours = bench.gcpsm(bench.input(inputs.pfind, 5e6, wide_every))
+        within(f"5M rows of pFind, {rows}, against that floor on 19", ours, narrow, 3)
 
 
 def arrays(bench):
@@ -81,29 +93,22 @@ def help_text(_):
     within("`gcpsm --help`, against importing click", ours, python("import click", repeats=20), 2)
 
 
-def xml_memory(bench):
-    ours = bench.gcpsm(bench.input("pepxml", 4000), repeats=1)
-    show("4 GB pepXML", f"{ours.gigabytes:.2f} GB, in {ours.seconds:.0f} s", "under 1 GB", ours.gigabytes < 1)
-    within("4 GB pepXML, against 400 MB", ours, bench.gcpsm(bench.input("pepxml", 400)), 12)
-
-
 def parquet(bench):
-    paths = sorted(bench.input("parquets", 1e8).iterdir())
+    paths = sorted(bench.input(inputs.parquets, 1e8).iterdir())
     ours = bench.gcpsm(*paths, "--format", "parquet", report=True, repeats=1)
     result = f"{ours.gigabytes:.1f} GB, in {ours.seconds:.0f} s"
     show("100M PSMs in 200 Parquet files, with the report", result, "under 8 GB", ours.gigabytes < 8)
 
 
 CASES = {
-    "pepxml": pepxml,
-    "mzid": mzid,
+    "pin": pin,
+    "engines": engines,
     "tsv": tsv,
     "pfind": pfind,
     "arrays": arrays,
     "help": help_text,
     "rescoring": rescoring.speed,
     "rescoring_memory": rescoring.memory,
-    "xml_memory": xml_memory,
     "parquet": parquet,
 }
 
@@ -112,7 +117,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=[*CASES, "peers"], default=list(CASES))
     parser.add_argument("--scale", type=float, default=1.0, help="shrinks every input, for a quick look")
-    parser.add_argument("--folder", type=Path, default=Path("build/bench"), help="keeps about 15 GB of inputs")
+    parser.add_argument("--folder", type=Path, default=Path("build/bench"), help="keeps about 20 GB of inputs")
     parser.add_argument("--rivals", help="a Python that has crema-ms and mokapot")
     parser.add_argument("--ristretto", help="a Python that has ristretto-ms")
     parser.add_argument("--shared", type=Path, default=os.environ.get("GCPSM_SHARED"), help="the public search results")
