@@ -1,6 +1,7 @@
 """`make bench`: each piece of work against its bar."""
 
 import argparse
+import compileall
 import os
 import subprocess
 import sys
@@ -122,6 +123,7 @@ if __name__ == "__main__":
     parser.add_argument("--ristretto", help="a Python that has ristretto-ms")
     parser.add_argument("--shared", type=Path, default=os.environ.get("GCPSM_SHARED"), help="the public search results")
     given = parser.parse_args()
+    compileall.compile_dir(Path(__file__).parents[1] / "gcpsm", quiet=1)  # As an installed package is.
     given.folder.mkdir(parents=True, exist_ok=True)
     bench = Bench(given.folder, given.scale, given.rivals, given.ristretto, given.shared)
     if given.only == ["peers"]:

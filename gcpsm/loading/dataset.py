@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -16,11 +17,13 @@ from gcpsm.psms.source import Score, Source
 from gcpsm.settings import Settings
 from gcpsm.stats.sorting import descending
 from gcpsm.support.arrays import BoolArray, FloatArray, HashArray, IntArray
+from gcpsm.support.columns import filtered
 from gcpsm.support.threads import both, ordered_map
 
 _Out = TypeVar("_Out")
 
 _ROWS_PER_SLICE = 2**16
+_ROWS_PER_BATCH = 2**19
 
 
 @dataclass(frozen=True)
@@ -84,13 +87,27 @@ class Dataset:
 
     def tables(self, chosen: IntArray) -> Iterator[tuple[Part, pa.Table, slice]]:
         """Each part's rows among the hypotheses `chosen` (ascending), and where in `chosen` they are."""
+        for part, mask, span in self._masks(chosen):
+            yield part, part.fetch(self.settings).filter(mask), span
+
+    def _masks(self, chosen: IntArray) -> Iterator[tuple[Part, BoolArray, slice]]:
         rows, start = chosen if self.rows is None else self.rows[chosen], 0
         for part in self.parts:
             span = slice(*np.searchsorted(rows, np.array([start, start + part.rows], rows.dtype)))
             mask = np.zeros(part.rows, bool)
             mask[rows[span] - start] = True
             start += part.rows
-            yield part, part.fetch(self.settings).filter(mask), span
+            yield part, mask, span
+
+    def _batches(self, chosen: IntArray) -> Iterator[tuple[pa.Table, slice]]:
+        """As `tables`, but a large part comes in several, so that its rows are never all copied at once."""
+        for part, mask, span in self._masks(chosen):
+            table, done = part.fetch(self.settings), span.start
+            for start in range(0, part.rows, _ROWS_PER_BATCH):
+                own = slice(start, start + _ROWS_PER_BATCH)
+                batch = filtered(table[own], mask[own], self.settings.workers)
+                yield batch, slice(done, done + len(batch))
+                done += len(batch)
 
     def whole_table(self) -> pa.Table:
         return stack([table for _, table, _ in self.tables(np.arange(len(self.scores)))])
@@ -100,33 +117,36 @@ class Dataset:
 
         There is at least one.
         """
-        for table, places, positions in self._buckets(chosen):
 
-            def apply(
-                start: int, table: pa.Table = table, places: IntArray = places, positions: IntArray = positions
-            ) -> _Out:
+        def in_slices(table: pa.Table, places: IntArray, positions: IntArray) -> Iterator[_Out]:
+            def apply(start: int) -> _Out:
                 span = slice(start, start + _ROWS_PER_SLICE)
                 return function(table.take(places[span]), positions[span])
 
-            yield from ordered_map(apply, range(0, max(len(places), 1), _ROWS_PER_SLICE), self.settings.workers)
+            return ordered_map(apply, range(0, max(len(places), 1), _ROWS_PER_SLICE), self.settings.workers)
+
+        for bucket in self._buckets(chosen):
+            yield from in_slices(*bucket)
+            del bucket  # Or it would stay in memory while the next is read.
 
     def _buckets(self, chosen: IntArray) -> Iterator[tuple[pa.Table, IntArray, IntArray]]:
         """For each stretch of the ranking: a table, the order to take its rows in, and those rows' positions."""
-        schema = common_schema(part.schema for part in self.parts)
+        schema, workers = common_schema(part.schema for part in self.parts), self.settings.workers
         size = sum(part.size for part in self.parts) * len(chosen) / sum(part.rows for part in self.parts)
 
         def ranking() -> IntArray:
             return descending(self.scores[chosen], self.keys[chosen])
 
         def gather() -> pa.Table:
-            return pa.concat_tables(conform(table, schema) for _, table, _ in self.tables(chosen)).combine_chunks()
+            tables = (filtered(part.fetch(self.settings), mask, workers) for part, mask, _ in self._masks(chosen))
+            return pa.concat_tables(conform(table, schema) for table in tables).combine_chunks()
 
         buckets = row_store.bucket_count(size)
         if buckets == 1:
-            order, table = both(ranking, gather, self.settings.workers)
+            order, table = both(ranking, gather, workers)
             yield table, order, chosen[order]
             return
         stretches = np.array_split(ranking(), min(buckets, len(chosen)))
-        tables = ((table, span) for _, table, span in self.tables(chosen))
-        for (table, places), stretch in zip(row_store.through_files(tables, schema, stretches), stretches, strict=True):
-            yield table, places, chosen[stretch]
+        with closing(row_store.through_files(self._batches(chosen), schema, stretches)) as stored:
+            for stretch in stretches:
+                yield *next(stored), chosen[stretch]

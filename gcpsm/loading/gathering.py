@@ -52,7 +52,6 @@ def gather(
         )
         for name, trait in found.items():
             traits[name].append(trait)
-        row_store.release_if_large(table)
         if len(inputs) > 1:
             row_store.let_go_if_large(parts)
     joined = {name: join_traits(traits.pop(name)) for name in list(traits)}
@@ -76,7 +75,11 @@ def _join(arrays: list[_Array]) -> _Array:
 
 
 def _extract_all(extractors: Mapping[str, Extractor], table: pa.Table, source: Source) -> dict[str, Trait]:
-    return {name: extract(table, source) for name, extract in extractors.items()}
+    traits = {}
+    for name, extract in extractors.items():
+        traits[name] = extract(table, source)
+        row_store.release_if_large(table)
+    return traits
 
 
 def _refuse_overlap(dataset: Dataset) -> None:

@@ -1,7 +1,7 @@
 """The inputs' wide rows: held in memory while they fit, and else read again and sorted through files."""
 
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -67,7 +67,7 @@ def bucket_count(size: float) -> int:
 
 def through_files(
     tables: Iterable[tuple[pa.Table, slice]], schema: pa.Schema, stretches: Sequence[IntArray]
-) -> Iterator[tuple[pa.Table, IntArray]]:
+) -> Generator[tuple[pa.Table, IntArray], None, None]:
     """Each stretch's rows, and the order to take them in. A slice gives its table's place among all the rows."""
     bucket_of = np.empty(sum(map(len, stretches)), np.uint16)
     for bucket, stretch in enumerate(stretches):
@@ -85,4 +85,6 @@ def through_files(
             places[np.argsort(stretch)] = np.arange(len(stretch))
             with pa.OSFile(str(path)) as file:
                 table = pa.ipc.open_stream(file).read_all().combine_chunks()
+            pa.default_memory_pool().release_unused()
             yield table, places
+            del table  # Or two stretches would be in memory at once.

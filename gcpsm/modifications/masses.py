@@ -6,11 +6,12 @@ from numpy.typing import NDArray
 from gcpsm.modifications.lists import Lists
 from gcpsm.modifications.naming import RESIDUE_MASS, WATER, mass_of
 from gcpsm.support.arrays import FloatArray
-from gcpsm.support.columns import Column, as_text, pieces, string_buffers
+from gcpsm.support.columns import Column, as_text, slices, string_buffers, workers_for
+from gcpsm.support.threads import ordered_map
 
 AGREEMENT = 0.05
 """How far a file's calculated mass may lie from ours, in Da. Searches often give modifications two decimals."""
-_ROWS_AT_ONCE = 2**16
+_ROWS_IN_CACHE = 2**13
 
 
 def neutral_masses(peptides: Column, modifications: Column) -> FloatArray:
@@ -31,15 +32,13 @@ def residue_sums(peptides: Column, values: dict[str, float], others: float = 0.0
     """For each peptide, the sum of its residues' values."""
     by_byte = np.full(256, others)
     by_byte[[ord(residue) for residue in values]] = list(values.values())
-    sums = [
-        _sums(chunk[start : start + _ROWS_AT_ONCE], by_byte)
-        for chunk in pieces(as_text(peptides))
-        for start in range(0, len(chunk), _ROWS_AT_ONCE)
-    ]
+    parts = slices(as_text(peptides), _ROWS_IN_CACHE)
+    sums = list(ordered_map(lambda part: _sums(part, by_byte), parts, workers_for(peptides)))
     return np.concatenate(sums) if sums else np.zeros(0)
 
 
 def _sums(peptides: Column, by_byte: NDArray[np.float64]) -> FloatArray:
     offsets, data = string_buffers(peptides)
-    values = np.append(by_byte.take(data[offsets[0] : offsets[-1]]), 0.0)
+    values = np.zeros(offsets[-1] - offsets[0] + 1)
+    by_byte.take(data[offsets[0] : offsets[-1]], out=values[:-1], mode="wrap")
     return np.where(np.diff(offsets) > 0, np.add.reduceat(values, offsets[:-1] - offsets[0]), 0.0)

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.modifications.lists import variable_only
-from gcpsm.support.arrays import BoolArray, HashArray
-from gcpsm.support.columns import Column, as_text, distinct, from_codes, map_distinct
+from gcpsm.support.arrays import BoolArray, HashArray, IntArray
+from gcpsm.support.columns import Column, as_text, by_slices, distinct, from_codes, map_distinct, replace_letter
 from gcpsm.support.hashing import hash_text, mix
 from gcpsm.support.paths import stem
 from gcpsm.support.threads import ordered_map
@@ -38,7 +38,7 @@ def spectrum_keys(table: pa.Table, seed: int, workers: int = 1) -> HashArray:
 
 def sequence_keys(table: pa.Table, workers: int = 1) -> HashArray:
     """One number for each bare sequence. I and L weigh the same, so they count as one residue."""
-    return hash_text(pc.replace_substring(as_text(table["peptide"]), "I", "L"), workers)
+    return hash_text(replace_letter(as_text(table["peptide"]), "I", "L"), workers)
 
 
 def peptide_keys(table: pa.Table, workers: int = 1) -> HashArray:
@@ -56,25 +56,38 @@ def run_names(paths: Column) -> Column:
 def mirrors_labels(runs: Column, is_decoy: BoolArray) -> bool:
     """Whether the "runs" are only target files, each with its decoy files, whose hits must compete."""
     codes, _ = distinct(runs)
-    of_targets, of_decoys = np.unique(codes[~is_decoy]), np.unique(codes[is_decoy])
+    of_targets, of_decoys = _codes_by_label(codes, is_decoy)
     if not (len(of_targets) and len(of_decoys)) or len(np.intersect1d(of_targets, of_decoys)):
         return False
     return len(of_decoys) % len(of_targets) == 0
 
 
+def _codes_by_label(codes: IntArray, is_decoy: BoolArray) -> tuple[IntArray, IntArray]:
+    """The codes that targets have, and those that decoys have."""
+    seen = np.flatnonzero(np.bincount(2 * codes.astype(np.intp) + is_decoy))
+    return seen[seen % 2 == 0] // 2, seen[seen % 2 == 1] // 2
+
+
 def scan_titles(runs: Column, scans: Column, charges: Column) -> Column:
     """`run.00012.00012.2`, as pepXML names a query, so that one search has the same spectra in every format."""
-    charge = as_text(charges)
     if runs is None:
-        return pc.binary_join_element_wise("scan=", scans, " charge=", charge, "")
+        return by_slices(_titles_without_run, scans, charges)
+    return by_slices(_dotted_titles, runs, scans, charges)
+
+
+def _titles_without_run(scans: Column, charges: Column) -> Column:
+    return pc.binary_join_element_wise("scan=", scans, " charge=", as_text(charges), "")
+
+
+def _dotted_titles(runs: Column, scans: Column, charges: Column) -> Column:
     padded = pc.utf8_lpad(scans, 5, "0")
-    return pc.binary_join_element_wise(as_text(runs), padded, padded, charge, ".")
+    return pc.binary_join_element_wise(as_text(runs), padded, padded, as_text(charges), ".")
 
 
 def runs_in_titles(titles: Column, numbers: str) -> Column:
     """The run in each title like `run.scan.scan.charge`, and "" in any other. `numbers` is a count such as "3,4"."""
-    found = pc.extract_regex(titles, rf"^(?P<run>.+?)(?:\.\d+){{{numbers}}}(?:\.dta)?$")
-    return as_text(pc.struct_field(found, 0))
+    pattern = rf"^(?P<run>.+?)(?:\.\d+){{{numbers}}}(?:\.dta)?$"
+    return by_slices(lambda own: as_text(pc.struct_field(pc.extract_regex(own, pattern), 0)), titles)
 
 
 def run_columns(names: Iterable[str]) -> list[str]:
@@ -94,7 +107,7 @@ def runs_of_both_halves(runs: Column, is_decoy: BoolArray | None) -> Column:
     Without labels, the words target and decoy are taken out of every name.
     """
     codes, names = distinct(runs)
-    mixed = set() if is_decoy is None else set(np.intersect1d(codes[is_decoy], codes[~is_decoy]).tolist())
+    mixed = set() if is_decoy is None else set(np.intersect1d(*_codes_by_label(codes, is_decoy)).tolist())
     runs = from_codes(codes, [name if code in mixed else _without_half(name) for code, name in enumerate(names)])
     if not any(distinct(runs)[1]) or (is_decoy is not None and mirrors_labels(runs, is_decoy)):
         return None

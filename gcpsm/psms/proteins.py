@@ -11,7 +11,16 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gcpsm.psms.tags import without_tag
-from gcpsm.support.columns import Column, as_text, distinct, from_codes, map_distinct, pieces, string_buffers
+from gcpsm.support.columns import (
+    Column,
+    as_text,
+    distinct,
+    from_codes,
+    map_distinct,
+    pieces,
+    replace_letter,
+    string_buffers,
+)
 
 _UNIPROT = re.compile(r"(?:^|_)(?:sp|tr)\|\w+(?:-\d+)?\|")
 _UNLIKE_PROSE = re.compile(r"\||[A-Za-z]\w*(?:\d{5}|\d\.\d)")
@@ -23,7 +32,7 @@ def from_headers(headers: Column, separator: str) -> Column:
     """From headers with a separator that no description holds, such as a tab."""
     text = as_text(headers)
     if not has_descriptions(text):
-        return pc.ascii_trim(pc.replace_substring(text, separator, ";"), ";")
+        return pc.ascii_trim(replace_letter(text, separator, ";"), ";")
     return as_text(map_distinct(lambda cell: _joined([first_word(x) for x in cell.split(separator)]), text))
 
 
@@ -96,8 +105,8 @@ def _with_semicolons(lists: Column, separators: str) -> Column:
     if not separators:
         return lists
     for separator in separators:
-        lists = pc.replace_substring(lists, separator, ";")
-    if pc.any(pc.match_substring(lists, ";;")).as_py():
+        lists = replace_letter(lists, separator, ";")
+    if pc.any(pc.match_substring_regex(lists, ";;")).as_py():
         lists = pc.replace_substring_regex(lists, ";+", ";")
     return pc.ascii_trim(lists, ";")
 

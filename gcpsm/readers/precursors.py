@@ -53,7 +53,7 @@ def _units(table: pa.Table, columns: PrecursorColumns, stated: FloatArray, charg
 
     Where the unit varies, the peptide's own mass shows it. A row where it does not goes with most of the others.
     """
-    units = np.full(len(table), _UNITS.index(columns.unit))
+    units = np.full(len(table), _UNITS.index(columns.unit), np.int8)
     if not columns.unit_varies:
         return units
     is_neutral = np.isnan(stated)  # The engines that give no calculated mass write neutral ones.
@@ -63,10 +63,12 @@ def _units(table: pa.Table, columns: PrecursorColumns, stated: FloatArray, charg
     if is_neutral.all() or not {"peptide", "modifications"} <= set(table.column_names):
         return units
     own = neutral_masses(table["peptide"], table["modifications"])
-    fits = np.abs(stated - np.array([own, own + PROTON, own / charges + PROTON])) <= AGREEMENT
+    fits = np.empty((len(_UNITS), len(table)), bool)
+    for place, (divisor, carrier) in enumerate([(1, 0.0), (1, PROTON), (charges, PROTON)]):
+        fits[place] = np.abs(stated - (own / divisor + carrier)) <= AGREEMENT
     if fits[:, ~is_neutral].any():
         units[~is_neutral] = fits[:, ~is_neutral].sum(axis=1).argmax()
-    return np.where(fits.any(axis=0), fits.argmax(axis=0), units)
+    return np.where(fits.any(axis=0), fits.argmax(axis=0).astype(np.int8), units)
 
 
 def _as_mz(values: FloatArray, charges: FloatArray, units: IntArray) -> FloatArray:

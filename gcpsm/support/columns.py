@@ -9,12 +9,13 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gcpsm import limits
-from gcpsm.support.arrays import HashArray, IntArray
+from gcpsm.support.arrays import BoolArray, HashArray, IntArray
 from gcpsm.support.threads import both, ordered_map
 
 Column: TypeAlias = Any
 """An Arrow array or chunked array. pyarrow ships no types."""
 _FEW_ROWS = 100_000
+_ROWS_PER_SLICE = 2**16
 
 
 def to_numpy(column: Column) -> NDArray[Any]:
@@ -47,6 +48,34 @@ def pieces(column: Column) -> list[Column]:
     return list(column.chunks) if isinstance(column, pa.ChunkedArray) else [column]
 
 
+def workers_for(column: Column) -> int:
+    """How many threads are worth starting for one pass over it."""
+    return int(pa.cpu_count()) if len(column) > _FEW_ROWS else 1
+
+
+def by_slices(function: Callable[..., Column], *columns: Column) -> Column:
+    """`function`, which treats each row alone, of long columns on several threads. Its scratch space stays small."""
+    if len(columns[0]) <= _FEW_ROWS:
+        return function(*columns)
+
+    def apply(start: int) -> Column:
+        return function(*(column[start : start + _ROWS_PER_SLICE] for column in columns))
+
+    parts = list(ordered_map(apply, range(0, len(columns[0]), _ROWS_PER_SLICE), workers_for(columns[0])))
+    return pa.chunked_array([chunk for part in parts for chunk in pieces(part)], parts[0].type)
+
+
+def filtered(table: pa.Table, mask: BoolArray, workers: int) -> pa.Table:
+    """These rows, with each column in one piece. Going column by column saves a second copy of them all."""
+    keep = pa.array(mask)
+
+    def column(index: int) -> Column:
+        return table.select([index]).filter(keep).combine_chunks().column(0)
+
+    workers = min(workers, workers_for(table))
+    return pa.table(list(ordered_map(column, range(table.num_columns), workers)), schema=table.schema)
+
+
 def as_text(column: Column) -> Column:
     """Any column as strings, with "" for missing values and ";" between the items of a list."""
     if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
@@ -65,30 +94,21 @@ def distinct(column: Column) -> tuple[IntArray, list[str]]:
     if not len(column):
         return np.zeros(0, np.int32), []
     if not pa.types.is_dictionary(column.type) or column.null_count:
-        text, workers = as_text(column), pa.cpu_count() if len(column) > _FEW_ROWS else 1
-        step = -(-len(text) // workers)
-        shares = ordered_map(
-            lambda start: text[start : start + step].dictionary_encode(), range(0, len(text), step), workers
-        )
-        parts = [pieces(share) for share in shares]
-    else:
-        parts = [[chunk] for chunk in pieces(column)]
+        own_codes, texts = _encoded_text(as_text(column))
+        return own_codes, texts.to_pylist()
     numbers: dict[str, int] = {}
     codes = []
-    for chunks in filter(None, parts):
-        # The chunks of one share have one dictionary between them.
-        own = np.array(
-            [numbers.setdefault(x, len(numbers)) for x in as_text(chunks[-1].dictionary).to_pylist()], np.int32
-        )
+    for chunk in pieces(column):
+        own = np.array([numbers.setdefault(x, len(numbers)) for x in as_text(chunk.dictionary).to_pylist()], np.int32)
         same = np.array_equal(own, np.arange(len(own)))
-        codes += [to_numpy(chunk.indices) if same else own[to_numpy(chunk.indices)] for chunk in chunks]
+        codes.append(to_numpy(chunk.indices) if same else own[to_numpy(chunk.indices)])
     return codes[0] if len(codes) == 1 else np.concatenate(codes), list(numbers)
 
 
 def encoded(column: Column) -> tuple[IntArray, Column]:
     """As `distinct`, with the texts left in Arrow. It is for columns that have many."""
     if not pa.types.is_dictionary(column.type) or column.null_count:
-        column = as_text(column).dictionary_encode()
+        return _encoded_text(as_text(column))
     if isinstance(column, pa.ChunkedArray):
         column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
     codes, texts = to_numpy(column.indices), as_text(column.dictionary)
@@ -96,6 +116,24 @@ def encoded(column: Column) -> tuple[IntArray, Column]:
         codes, used = numbered(codes)
         texts = texts.take(used)
     return codes, texts
+
+
+def _encoded_text(text: Column) -> tuple[IntArray, Column]:
+    if not len(text):
+        return np.zeros(0, np.int32), pa.array([], pa.string())
+
+    def encode(share: Column) -> tuple[IntArray, Column]:
+        chunks = pieces(share.dictionary_encode())  # They have one dictionary between them.
+        return np.concatenate([to_numpy(chunk.indices) for chunk in chunks]), chunks[-1].dictionary
+
+    workers = workers_for(text)
+    step = -(-len(text) // workers)
+    shares = list(ordered_map(encode, (text[start : start + step] for start in range(0, len(text), step)), workers))
+    if len(shares) == 1:
+        return shares[0]
+    merged = whole(pa.chunked_array([texts for _, texts in shares])).dictionary_encode()
+    renumbered = np.split(to_numpy(merged.indices), np.cumsum([len(texts) for _, texts in shares[:-1]]))
+    return np.concatenate([new[codes] for new, (codes, _) in zip(renumbered, shares, strict=True)]), merged.dictionary
 
 
 def numbered(values: NDArray[Any]) -> tuple[IntArray, NDArray[Any]]:
@@ -177,6 +215,26 @@ def string_buffers(array: Column) -> tuple[IntArray, NDArray[np.uint8]]:
         np.frombuffer(offsets, np.int32, len(array) + 1, array.offset * 4) if len(array) else np.zeros(1, np.int32),
         np.frombuffer(data or b"", np.uint8),
     )
+
+
+def replace_letter(text: Column, old: str, new: str) -> Column:
+    """Arrow's replace_substring. One ASCII letter for another is done in the bytes, which is many times faster."""
+    if not (len(old) == len(new) == 1 and (old + new).isascii()) or text.null_count:
+        return pc.replace_substring(text, old, new)
+    if isinstance(text, pa.ChunkedArray):
+        return pa.chunked_array([replace_letter(chunk, old, new) for chunk in text.chunks], pa.string())
+    offsets, data = string_buffers(text)
+    data = data[offsets[0] : offsets[-1]]
+    if not len(places := np.flatnonzero(data == ord(old))):
+        return text
+    data = data.copy()
+    data[places] = ord(new)
+    return pa.StringArray.from_buffers(len(text), pa.py_buffer(offsets - offsets[0]), pa.py_buffer(data))
+
+
+def only_capitals(text: Column) -> bool:
+    letters = (data[offsets[0] : offsets[-1]] for offsets, data in map(string_buffers, pieces(text)))
+    return all(np.min(x, initial=ord("A")) >= ord("A") and np.max(x, initial=0) <= ord("Z") for x in letters)
 
 
 def first_true(mask: Column) -> int | None:

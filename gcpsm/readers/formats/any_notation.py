@@ -1,19 +1,19 @@
 """Modifications in a table of unknown origin, which may use any engine's notation."""
 
 import re
-from contextlib import suppress
 
-import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.modifications import syntax
+from gcpsm.modifications.listed_columns import NAMED
 from gcpsm.modifications.naming import from_label
-from gcpsm.modifications.notation import Modification, to_text
+from gcpsm.modifications.notation import Modification
+from gcpsm.readers.formats import fragger
 from gcpsm.readers.formats.comet import parse_comet
-from gcpsm.readers.formats.fragger import parse_fragger
 from gcpsm.readers.formats.mztab import parse_mztab
-from gcpsm.readers.tables.sheet import Sheet
-from gcpsm.support.columns import Column, as_text, distinct, from_codes, pieces, string_buffers
+from gcpsm.readers.tables.sheet import Inline, Sheet
+from gcpsm.support.columns import Column, as_text, encoded, only_capitals
 
 _COMET, _FRAGGER = re.compile(r"\d+_[SVP]_-?\d|[\d-]+_p_[A-Z]"), re.compile(r"(\d+[A-Z]|[NC]-term)\(-?\d+\.\d+\)")
 _MZTAB, _NO_SITE = (
@@ -27,37 +27,50 @@ def peptides_of(sheet: Sheet, peptides: Column, listed: Column) -> tuple[Column,
     if listed is None and sheet.find("peptidoform", "modified_peptide"):
         peptides = sheet.text("peptidoform", "modified_peptide")
     inside = None
-    if peptides is not None and not _only_capitals(peptides):
-        codes, texts = distinct(peptides)
-        parsed: list[tuple[str, str | None]] = [(text, None) for text in texts]
-        for index, text in enumerate(texts):
-            with suppress(ValueError):
-                bare, found = syntax.parse_inline(text)
-                parsed[index] = (bare, to_text(found))
-        if listed is None and (unread := [text for text, found in parsed if found is None]):
+    if peptides is not None and not only_capitals(peptides):
+        peptides, inside, unread = _leniently(sheet, peptides)
+        if listed is None and unread:
             sheet.source.warn(
                 f"{len(unread):,} peptides such as {unread[0][:40]!r} cannot be read, and count as unmodified."
             )
-        peptides = as_text(from_codes(codes, [bare for bare, _ in parsed]))
-        inside = from_codes(codes, [found or "" for _, found in parsed])
     if listed is None:
         return peptides, inside
     if inside is not None:
         listed = pc.if_else(pc.equal(listed, ""), as_text(inside), listed)
-    codes, texts = distinct(listed)
-    listed = from_codes(codes, texts)
-    if peptides is not None and any(
-        pattern.search(x) for pattern in (_COMET, _FRAGGER, _MZTAB, _NO_SITE) for x in texts
-    ):
-        return peptides, sheet.modifications(_parse_on_peptide, peptides, listed)
-    return peptides, sheet.modifications(syntax.parse_named, listed)
+    codes, texts = encoded(listed)
+    listed = pa.DictionaryArray.from_arrays(codes, texts, safe=False)
+    if peptides is None or not _needs_peptides(texts):
+        return peptides, sheet.lists(NAMED, listed)
+    if pc.all(pc.match_substring_regex(texts, f"^($|{_FRAGGER.pattern})")).as_py():
+        return peptides, sheet.lists(fragger.LISTS, listed, peptides)
+    return peptides, sheet.modifications(_parse_on_peptide, peptides, listed)
+
+
+def _leniently(sheet: Sheet, peptides: Column) -> tuple[Column, Column, list[str]]:
+    """A peptide that cannot be read stays as it is, and is listed."""
+    unread = []
+
+    def parse(text: str) -> Inline:
+        try:
+            return syntax.parse_inline(text)
+        except ValueError:
+            unread.append(text)
+            return text, []
+
+    return *sheet.peptides(peptides, parse), unread
+
+
+def _needs_peptides(lists: Column) -> bool:
+    """No pattern reaches across a semicolon, so the distinct items are enough to look at."""
+    items = pc.unique(pc.list_flatten(pc.split_pattern(lists, ";"))).to_pylist()
+    return any(pattern.search(item) for pattern in (_COMET, _FRAGGER, _MZTAB, _NO_SITE) for item in items)
 
 
 def _parse_on_peptide(peptide: str, text: str) -> list[Modification]:
     if _COMET.match(text):
         return [found for found, _ in parse_comet(peptide, text)]
     if _FRAGGER.match(text):
-        return parse_fragger(peptide, text)
+        return fragger.parse_fragger(peptide, text)
     if _MZTAB.match(text):
         return parse_mztab(peptide, text, {})
     found = []
@@ -65,9 +78,3 @@ def _parse_on_peptide(peptide: str, text: str) -> list[Modification]:
         is_mass = position is not None and re.fullmatch(r"[+-]?\d{1,6}\.\d+", name)
         found += syntax.by_mass(peptide, position or 0, name) if is_mass else from_label(peptide, position, name, site)
     return found
-
-
-def _only_capitals(text: Column) -> bool:
-    buffers = (string_buffers(chunk) for chunk in pieces(text))
-    letters = (data[offsets[0] : offsets[-1]] for offsets, data in buffers)
-    return all(np.min(x, initial=ord("A")) >= ord("A") and np.max(x, initial=0) <= ord("Z") for x in letters)

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Mapping
 
+import numpy as np
 import pyarrow.compute as pc
 
 from gcpsm.modifications import fixed
+from gcpsm.modifications.listed_columns import LAST, Entries, Notation, as_lists, parse_lists, without_repeats
+from gcpsm.modifications.lists import Lists
 from gcpsm.modifications.naming import restacked
-from gcpsm.modifications.notation import Modification, to_text
+from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import NUMBER, by_mass, parse_inline, split_items
 from gcpsm.psms.identity import run_names, scan_titles
 from gcpsm.psms.precursors import PrecursorColumns
@@ -15,7 +18,8 @@ from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import Column, as_text, constant, from_codes, map_distinct
+from gcpsm.support.arrays import BoolArray
+from gcpsm.support.columns import Column, as_text, constant, map_distinct, only_capitals, to_numpy
 from gcpsm.support.paths import stem
 
 _ITEM = re.compile(rf"(\d{{1,6}})_([SVP])_({NUMBER})(?:_([nNcC]))?")
@@ -44,24 +48,14 @@ def crux_fields(sheet: Sheet) -> Fields:
 
 
 def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str) -> Fields:
-    static: set[str] = set()
-    variable: set[str] = set()
-
-    def parse(sequence: str, listed: str) -> tuple[str, str]:
-        peptide, inside = parse_inline(sequence)
-        found = parse_comet(peptide, listed, _terminal_masses(sequence))
-        static.update(item.kind for item, is_static in found if is_static)
-        variable.update(item.kind for item, is_static in found if not is_static)
-        # Some versions put the variable ones into the sequence, and list only the static ones.
-        unlisted = inside if all(is_static for _, is_static in found) else []
-        return peptide, to_text(restacked({*unlisted, *(item for item, _ in found)}))
-
     listed = sheet.optional("modifications", consume=True)
     if listed is None and sheet.find("modified_peptide", "peptide"):
         peptide_column = sheet.need("modified_peptide", "peptide")
-    codes, parsed = sheet.parse_distinct(
-        parse, [sheet.filled(peptide_column, consume=True), constant("", len(sheet)) if listed is None else listed]
-    )
+    sequences = sheet.filled(peptide_column, consume=True)
+    peptides, inside = (sequences, constant("", len(sheet))) if only_capitals(sequences) else sheet.peptides(sequences)
+    lists, reader = constant("", len(sheet)) if listed is None else listed, _ListReader()
+    found, is_left = sheet.in_slices(reader.read_columns, sequences, lists, peptides, inside)
+    modifications = sheet.with_the_rest(found, is_left, reader.read_row, sequences, lists)
     if listed is not None:
         _keep_substitutions(sheet, listed)
     charges = sheet.charges("charge")
@@ -69,12 +63,51 @@ def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str
         spectrum=scan_titles(runs, sheet.filled("scan"), charges),
         run=runs,
         charge=charges,
-        peptide=from_codes(codes, [peptide for peptide, _ in parsed]),
-        modifications=from_codes(codes, [text for _, text in parsed]),
+        peptide=peptides,
+        modifications=modifications,
         proteins=from_doubtful_lists(sheet.text(protein_column, consume=True), ",;"),
-        fixed=None if listed is None else constant(fixed.join(static - variable), len(sheet)),
+        fixed=None if listed is None else constant(fixed.join(reader.static - reader.variable), len(sheet)),
         omits_fixed=listed is None,
     )
+
+
+class _ListReader:
+    """Reads the lists, and notes which kinds they call static and which variable."""
+
+    def __init__(self) -> None:
+        self.static: set[str] = set()
+        self.variable: set[str] = set()
+
+    def read_row(self, sequence: str, listed: str) -> list[Modification]:
+        peptide, inside = parse_inline(sequence)
+        found = parse_comet(peptide, listed, _terminal_masses(sequence))
+        self._note(found)
+        # Some versions put the variable ones into the sequence, and list only the static ones.
+        unlisted = inside if all(is_static for _, is_static in found) else []
+        return restacked({*unlisted, *(item for item, _ in found)})
+
+    def read_columns(
+        self, sequences: Column, lists: Column, peptides: Column, inside: Column
+    ) -> tuple[Column, BoolArray]:
+        """`read_row` of each row, but for those that it marks as left."""
+        own = parse_lists(_LISTS, peptides, lists)
+        is_left = own.is_left.copy()
+        if not only_capitals(sequences):
+            is_left |= to_numpy(pc.match_substring_regex(sequences, r"\]-|-\["))
+        self._note([own.found[code] for code in np.flatnonzero(np.bincount(own.codes[~is_left[own.rows]]))])
+
+        lacks_variable = to_numpy(pc.not_equal(inside, "")).copy()
+        lacks_variable[own.rows[~np.array([is_static for _, is_static in own.found], bool)[own.codes]]] = False
+        unlisted = Lists.of(inside.filter(lacks_variable))
+        places, codes = unlisted.entries_of(np.arange(len(unlisted.of_row)))
+        rows = np.append(own.rows, np.flatnonzero(lacks_variable)[places])
+        items = [*(item for item, _ in own.found), *unlisted.items]
+        merged = without_repeats(Entries(rows, np.append(own.codes, codes + len(own.found)), items, is_left))
+        return as_lists(merged), merged.is_left
+
+    def _note(self, found: list[tuple[Modification, bool]]) -> None:
+        for item, is_static in found:
+            (self.static if is_static else self.variable).add(item.kind)
 
 
 def _keep_substitutions(sheet: Sheet, listed: Column) -> None:
@@ -122,6 +155,13 @@ def parse_comet(
     ]
 
 
+def _points_to(item: str) -> int | None:
+    if parts := _ITEM.fullmatch(item.strip()):
+        return {"n": 0, "c": LAST}.get((parts[4] or "").lower(), int(parts[1]))
+    return None if split_items(item) else 0
+
+
+_LISTS = Notation(parse_comet, ",", _points_to)
 _COMET_FEATURES = (
     "e-value", "xcorr", "delta_cn", "sp_score", "sp_rank", "ions_matched", "ions_total", "exp_neutral_mass",
 )  # fmt: skip

@@ -4,6 +4,7 @@ import re
 
 import pyarrow.compute as pc
 
+from gcpsm.modifications.listed_columns import LAST, Notation
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import NUMBER, by_mass, split_items
 from gcpsm.psms.identity import runs_in_titles, scan_titles
@@ -13,6 +14,8 @@ from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.columns import Column
+
+_ITEM = re.compile(rf"(?i)(?:(\d{{1,6}})[A-Z]|([NC])-term) ?\(({NUMBER})\)")
 
 
 def msfragger_fields(sheet: Sheet) -> Fields:
@@ -25,7 +28,7 @@ def msfragger_fields(sheet: Sheet) -> Fields:
         spectrum=scan_titles(None, sheet.filled("scannum"), charges),
         charge=charges,
         peptide=peptides,
-        modifications=sheet.modifications(parse_fragger, peptides, sheet.text("modification_info")),
+        modifications=sheet.lists(LISTS, sheet.text("modification_info"), peptides),
         proteins=proteins,
         mass_shift=sheet.numbers("massdiff", consume=True),
     )
@@ -38,7 +41,7 @@ def fragpipe_fields(sheet: Sheet) -> Fields:
         run=runs_in_titles(titles, "3"),
         charge=sheet.charges("Charge"),
         peptide=peptides,
-        modifications=sheet.modifications(parse_fragger, peptides, sheet.text("Assigned Modifications")),
+        modifications=sheet.lists(LISTS, sheet.text("Assigned Modifications"), peptides),
         proteins=_with_others(sheet.text("Protein", consume=True), sheet.optional("Mapped Proteins"), ", "),
         is_decoy=sheet.decoy_flags("Is Decoy", true_means_decoy=True) if sheet.find("Is Decoy") else None,
         mass_shift=sheet.numbers("Delta Mass") if sheet.find("Delta Mass") else None,
@@ -57,7 +60,7 @@ def parse_fragger(peptide: str, text: str) -> list[Modification]:
     """MSFragger's and FragPipe's `N-term(42.0106), 4C(57.0215)`."""
     found = []
     for item in split_items(text):
-        parts = re.fullmatch(rf"(?i)(?:(\d{{1,6}})[A-Z]|([NC])-term) ?\(({NUMBER})\)", item)
+        parts = _ITEM.fullmatch(item)
         if not parts:
             raise ValueError(f"{item!r} is not like 4C(57.0215) or N-term(42.0106)")
         position = int(parts[1]) if parts[1] else 0 if parts[2].upper() == "N" else len(peptide) + 1
@@ -65,6 +68,13 @@ def parse_fragger(peptide: str, text: str) -> list[Modification]:
     return found
 
 
+def _points_to(item: str) -> int | None:
+    if parts := _ITEM.fullmatch(item.strip()):
+        return int(parts[1]) if parts[1] else 0 if parts[2].upper() == "N" else LAST
+    return None if split_items(item) else 0
+
+
+LISTS = Notation(parse_fragger, ",", _points_to)
 _MSFRAGGER_FEATURES = (
     "expectscore", "hyperscore", "nextscore", "num_matched_ions", "tot_num_ions", "num_tol_term",
     "num_missed_cleavages", "precursor_neutral_mass",

@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 
 from gcpsm.limits import LINE_BYTES
 from gcpsm.modifications import fixed
+from gcpsm.modifications.listed_columns import Notation
 from gcpsm.modifications.naming import from_label, mass_of
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import NUMBER, by_mass, parse_kind, split_items
@@ -85,9 +86,7 @@ def _fields(sheet: Sheet) -> Fields:
         run=_run_names(runs, metadata),
         charge=sheet.charges("charge"),
         peptide=peptides,
-        modifications=sheet.modifications(
-            partial(parse_mztab, masses=masses), peptides, sheet.text("modifications", consume=True)
-        ),
+        modifications=sheet.lists(notation(masses), sheet.text("modifications", consume=True), peptides),
         proteins=from_doubtful_lists(sheet.text("accession", consume=True)),
         is_decoy=sheet.decoy_flags(_DECOY, true_means_decoy=True) if sheet.find(_DECOY) else None,
         fixed=_declared_fixed(metadata, params, masses, len(sheet)),
@@ -124,6 +123,17 @@ def _declared_fixed(
             label = name if mass_of(name) else mass or accession.removeprefix("CHEMMOD:")
             kinds |= {item.kind for item in parse_kind(f"{label}[{site}]")}
     return constant(fixed.join(kinds), rows) if declared else None
+
+
+def notation(masses: dict[str, float]) -> Notation[Modification]:
+    return Notation(partial(parse_mztab, masses=masses), ",", _points_to)
+
+
+def _points_to(item: str) -> int | None:
+    """Only for an accession or a mass with one position, which is nearly all that files hold."""
+    if parts := re.fullmatch(rf"(\d{{1,6}})-(?:(?:UNI)?MOD:\d+|CHEMMOD:{NUMBER})", item.strip()):
+        return int(parts[1])
+    return 0 if item in ("", "0", "null") else None
 
 
 def parse_mztab(peptide: str, text: str, masses: dict[str, float]) -> list[Modification]:

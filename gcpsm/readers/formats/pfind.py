@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.errors import InputError, some_of
+from gcpsm.modifications.listed_columns import NAMED
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import NUMBER, by_mass, parse_named
 from gcpsm.psms.identity import runs_in_titles
@@ -17,7 +18,7 @@ from gcpsm.psms.proteins import from_doubtful_lists, has_descriptions
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import Column, constant, distinct, from_codes, pieces, string_buffers
+from gcpsm.support.columns import Column, constant, distinct, encoded, pieces, string_buffers
 from gcpsm.support.threads import ordered_map
 
 _UNUSABLE = {512: "pFind Q-value 512 (unreliable)", 1024: "pFind Q-value 1024 (no match)"}
@@ -46,14 +47,14 @@ def fields(sheet: Sheet) -> Fields:
 
 
 def _modifications(sheet: Sheet, peptides: Column) -> Column:
-    codes, texts = distinct(sheet.text("Modification", consume=True))
-    listed = from_codes(codes, texts)
+    codes, texts = encoded(sheet.text("Modification", consume=True))
+    listed = pa.DictionaryArray.from_arrays(codes, texts, safe=False)
     blind: Counter[str] = Counter()
-    if any("PFIND_DELTA_" in text for text in texts):
-        for text, rows in zip(texts, np.bincount(codes, minlength=len(texts)).tolist(), strict=True):
+    if pc.any(pc.match_substring_regex(texts, "PFIND_DELTA_")).as_py():
+        for text, rows in zip(texts.to_pylist(), np.bincount(codes, minlength=len(texts)).tolist(), strict=True):
             blind.update(dict.fromkeys(_BLIND.findall(text), rows))
     if not blind:
-        return sheet.modifications(parse_named, listed)
+        return sheet.lists(NAMED, listed)
     return sheet.modifications(partial(_parse_blind, _peak_of_each(blind)), peptides, listed)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 
 from gcpsm.errors import InputError, shorten, some_of
 from gcpsm.modifications.inline_columns import parse_column
+from gcpsm.modifications.listed_columns import Notation, as_lists, parse_lists
 from gcpsm.modifications.notation import Modification, to_text
 from gcpsm.modifications.syntax import parse_inline
 from gcpsm.psms.source import Score, Source
@@ -20,6 +22,7 @@ from gcpsm.support.columns import (
     as_text,
     distinct,
     distinct_rows,
+    encoded,
     first_true,
     from_codes,
     pieces,
@@ -30,7 +33,10 @@ from gcpsm.support.columns import (
 )
 from gcpsm.support.threads import ordered_map
 
+Inline = tuple[str, list[Modification]]
+
 _ROWS_IN_CACHE = 2**15
+_LISTS_AT_ONCE = 2**16
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 _MISSING = ["", "NA", "N/A", "#N/A", "null", "NULL", "None", "-"]
 _WITH_COMMA = r"^[+-]?\d*,\d+([eE][+-]?\d+)?$"
@@ -167,9 +173,42 @@ class Sheet:
         codes, parsed = self.parse_distinct(lambda *texts: (to_text(parse(*texts)),), columns)
         return from_codes(codes, [text for (text,) in parsed])
 
-    def peptides(self, column: Column) -> tuple[Column, Column]:
-        """The bare sequences and the modifications of peptides that have their modifications inside."""
+    def lists(self, notation: Notation[Modification], lists: Column, peptides: Column = None) -> Column:
+        """As `modifications`, with Python run for each distinct item and not for each list."""
 
+        def parse(own_lists: Column, own_peptides: Column = None) -> tuple[Column, BoolArray]:
+            entries = parse_lists(notation, own_peptides, own_lists)
+            return as_lists(entries), entries.is_left
+
+        if peptides is None:
+            codes, texts = encoded(lists)
+            found, is_left = self.in_slices(parse, texts)
+            found, is_left = found.take(codes), is_left[codes]
+            return self.with_the_rest(found, is_left, partial(notation.parse, ""), lists)
+        return self.with_the_rest(*self.in_slices(parse, lists, peptides), notation.parse, peptides, lists)
+
+    def in_slices(self, parse: Callable[..., tuple[Column, BoolArray]], *columns: Column) -> tuple[Column, BoolArray]:
+        """The modifications that `parse` finds in slices of the columns, and the rows that it leaves."""
+        sliced = zip(*(slices(as_text(column), _LISTS_AT_ONCE) for column in columns), strict=True)
+        parts = list(ordered_map(lambda own: parse(*own), sliced, self.settings.workers))
+        found = pa.chunked_array([found for found, _ in parts], _CODED_TEXT).combine_chunks()
+        return found, np.concatenate([np.zeros(0, bool), *(is_left for _, is_left in parts)])
+
+    def with_the_rest(
+        self, found: Column, is_left: BoolArray, parse: Callable[..., Iterable[Modification]], *columns: Column
+    ) -> Column:
+        """`found`, with the plain parser's modifications in the rows that were left."""
+        if not is_left.any():
+            return found
+        rows = np.flatnonzero(is_left)
+        theirs = replace(self, lines=self.lines[rows]).modifications(parse, *(x.filter(is_left) for x in columns))
+        return replaced(found, rows, theirs)
+
+    def peptides(self, column: Column, parse: Callable[[str], Inline] = parse_inline) -> tuple[Column, Column]:
+        """The bare sequences and the modifications of peptides that have their modifications inside.
+
+        `parse` gets the rows that the column parser leaves, among them all that cannot be read.
+        """
         parts = list(ordered_map(parse_column, slices(as_text(column), _ROWS_IN_CACHE), self.settings.workers))
         peptides = pa.chunked_array([part.peptides for part in parts], pa.string())
         modifications = pa.chunked_array([part.modifications for part in parts], _CODED_TEXT).combine_chunks()
@@ -177,12 +216,12 @@ class Sheet:
         if not is_left.any():
             return peptides, modifications
 
-        def parse(text: str) -> tuple[str, str]:
-            peptide, found = parse_inline(text)
+        def as_texts(text: str) -> tuple[str, str]:
+            peptide, found = parse(text)
             return peptide, to_text(found)
 
         rows = np.flatnonzero(is_left)
-        codes, parsed = replace(self, lines=self.lines[rows]).parse_distinct(parse, [column.filter(is_left)])
+        codes, parsed = replace(self, lines=self.lines[rows]).parse_distinct(as_texts, [column.filter(is_left)])
         their_peptides, theirs = (from_codes(codes, texts) for texts in zip(*parsed, strict=True))
         peptides = pc.replace_with_mask(whole(peptides), is_left, as_text(their_peptides))
         return peptides, replaced(modifications, rows, theirs)

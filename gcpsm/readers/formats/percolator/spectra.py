@@ -1,6 +1,7 @@
 """Which rows are one spectrum. These tables have no agreed columns for it, and engines pack it into the id."""
 
 import re
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from gcpsm.errors import some_of
 from gcpsm.psms.identity import run_columns, run_names, runs_of_both_halves, scan_titles
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.support.arrays import BoolArray
-from gcpsm.support.columns import Column, as_text, distinct, map_distinct, repeated, to_numpy
+from gcpsm.support.columns import Column, as_text, by_slices, distinct, map_distinct, repeated, to_numpy, whole
 from gcpsm.support.hashing import hash_text, mix
 from gcpsm.support.paths import stem
 
@@ -71,11 +72,24 @@ def _parse(ids: Column, scans: Column) -> tuple[str, dict[str, Column]]:
     for style, pattern in _IDS.items() if ids is not None else ():
         if (style == "numbered" and scans is None) or pc.extract_regex(ids[:1], pattern).null_count:
             continue
-        found = pc.extract_regex(ids, pattern)
+        found = by_slices(partial(_parts, style), ids)
+        if found.null_count:
+            continue
         parts = {item.name: pc.struct_field(found, item.name) for item in found.type}
-        if not found.null_count and (scans is None or pc.all(pc.equal(parts["scan"], scans)).as_py()):
+        if scans is None or pc.all(pc.equal(parts["scan"], scans)).as_py():
             return style, parts
     return "", {}
+
+
+def _parts(style: str, ids: Column) -> Column:
+    """Testing a pattern and then splitting is several times faster than capturing its groups."""
+    ids = whole(ids)
+    if style != "underscored" or not pc.all(pc.match_substring_regex(ids, _IDS[style])).as_py():
+        return pc.extract_regex(ids, _IDS[style])
+    split = pc.split_pattern(ids, "_", max_splits=3, reverse=True)
+    run, scan, charge, rank = (split.values.take(np.arange(place, 4 * len(ids), 4)) for place in range(4))
+    scan = pc.ascii_lpad(pc.ascii_ltrim(scan, "0"), 1, "0")
+    return pa.StructArray.from_arrays([run, scan, charge, rank], ["run", "scan", "charge", "rank"])
 
 
 def _runs(sheet: Sheet, in_ids: Column, is_decoy: BoolArray | None) -> Column:

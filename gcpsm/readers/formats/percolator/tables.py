@@ -1,6 +1,7 @@
 """The columns of a PIN, and of the PSM tables that Percolator and mokapot write."""
 
 from dataclasses import replace
+from functools import partial
 
 import pyarrow.compute as pc
 
@@ -14,7 +15,8 @@ from gcpsm.readers.formats.percolator.spectra import identify
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.arrays import BoolArray
-from gcpsm.support.columns import Column, first_true
+from gcpsm.support.columns import Column, by_slices, first_true, replace_letter
+from gcpsm.support.threads import both
 
 _SPILL = "\x1e"  # Joins the further proteins of a row, since a description can hold any printable sign.
 _IDS = ("SpecId", "PSMId")
@@ -51,8 +53,9 @@ def _mokapot_fields(sheet: Sheet) -> Fields:
 
 def _fields(sheet: Sheet, ids: Column, is_decoy: BoolArray | None) -> Fields:
     proteins = _proteins(sheet)
-    spectra = identify(sheet, ids, is_decoy)
-    peptide, modifications = _peptides(sheet)
+    spectra, (peptide, modifications) = both(
+        partial(identify, sheet, ids, is_decoy), partial(_peptides, sheet), sheet.settings.workers
+    )
     return Fields(
         spectrum=spectra.titles,
         run=spectra.runs,
@@ -69,7 +72,13 @@ def _fields(sheet: Sheet, ids: Column, is_decoy: BoolArray | None) -> Fields:
 def _peptides(sheet: Sheet) -> tuple[Column, Column]:
     """MSFragger can put the charge after the last residue."""
     text = sheet.filled("Peptide", consume=True)
-    return sheet.peptides(pc.replace_substring_regex(text, r"([A-Z\]])\d{1,2}(\.[A-Z*-])$", r"\1\2"))
+    return sheet.peptides(by_slices(_without_charges, text))
+
+
+def _without_charges(text: Column) -> Column:
+    if not pc.any(pc.match_substring_regex(text, r"\d\.[A-Z*-]$")).as_py():
+        return text
+    return pc.replace_substring_regex(text, r"([A-Z\]])\d{1,2}(\.[A-Z*-])$", r"\1\2")
 
 
 def _proteins(sheet: Sheet) -> Column:
@@ -80,7 +89,7 @@ def _proteins(sheet: Sheet) -> Column:
     place = sheet.names.index(name)
     if place < len(sheet.names) - 1 and sheet.delimiter:
         cells = _with_the_cells_that_it_pushed_aside(sheet, place)
-    return from_headers(pc.replace_substring(cells, "\t", _SPILL), _SPILL)
+    return from_headers(replace_letter(cells, "\t", _SPILL), _SPILL)
 
 
 def _with_the_cells_that_it_pushed_aside(sheet: Sheet, place: int) -> Column:
