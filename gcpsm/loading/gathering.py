@@ -1,6 +1,7 @@
 """Reading the inputs one by one, and gathering them into a dataset."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -45,15 +46,21 @@ def gather(
         labels.append(is_target)
         keys.append(read.keys)
         row_store.release_if_large(table)
+        # Its warnings are kept apart at first, so that their order does not depend on which thread is quicker.
+        checked, place = replace(source, warnings=[]), len(source.warnings)
         found, _ = both(
             partial(_extract_all, extractors, table, source),
-            partial(checks.check_input, source, read.scores, is_target, settings),
+            partial(checks.check_input, checked, read.scores, is_target, settings),
             settings.workers,
         )
+        source.warnings[place:place] = checked.warnings
         for name, trait in found.items():
             traits[name].append(trait)
         if len(inputs) > 1:
             row_store.let_go_if_large(parts)
+        del read, table  # Only the part may hold the rows.
+    if settings.rescore:
+        row_store.set_aside_if_large(parts[0])
     joined = {name: join_traits(traits.pop(name)) for name in list(traits)}
     dataset = Dataset(settings, parts, _join(scores), _join(labels), _join(keys), joined)
     if len(parts) > 1:

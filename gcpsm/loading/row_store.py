@@ -1,8 +1,10 @@
 """The inputs' wide rows: held in memory while they fit, and else read again and sorted through files."""
 
+import mmap
+import sys
 import tempfile
 from collections.abc import Generator, Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from gcpsm.psms.schema import conform
 from gcpsm.psms.source import Source
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import IntArray
+from gcpsm.support.memory import release_unused
 
 MEMORY_FOR_ROWS = 2**30
 """Past this many bytes, the inputs' wide rows are let go."""
@@ -54,21 +57,37 @@ def let_go_if_large(parts: Sequence[Part]) -> None:
             part.table = None
 
 
+def set_aside_if_large(part: Part) -> None:
+    """Move its rows to a temporary file, where they take no memory until they are used again."""
+    if part.table is None or part.size <= MEMORY_FOR_ROWS:
+        return
+    with suppress(OSError), tempfile.TemporaryFile(prefix="gcpsm-") as file:  # Without room, they stay.
+        with pa.ipc.new_stream(file, part.schema) as writer:
+            writer.write_table(part.table)
+        file.flush()
+        mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        part.table = pa.ipc.open_stream(pa.py_buffer(mapped)).read_all()
+        if sys.platform == "linux":
+            mapped.madvise(mmap.MADV_DONTNEED)  # Reading the batches' headers brought in the pages around them.
+    release_unused()
+
+
 def release_if_large(table: pa.Table) -> None:
-    """Arrow keeps freed memory for itself, where numpy cannot use it. After work on a large table that is much."""
+    """After work on a large table, much freed memory is still held."""
     if table.nbytes > MEMORY_FOR_ROWS:
-        pa.default_memory_pool().release_unused()
+        release_unused()
 
 
 def bucket_count(size: float) -> int:
     """Into how many stretches rows of this many bytes must be cut, to be sorted in memory one at a time."""
-    return 1 if size <= MEMORY_FOR_ROWS / 2 else int(2 * size / MEMORY_FOR_ROWS) + 1
+    return 1 if size <= MEMORY_FOR_ROWS / 2 else int(4 * size / MEMORY_FOR_ROWS) + 1
 
 
 def through_files(
     tables: Iterable[tuple[pa.Table, slice]], schema: pa.Schema, stretches: Sequence[IntArray]
 ) -> Generator[tuple[pa.Table, IntArray], None, None]:
     """Each stretch's rows, and the order to take them in. A slice gives its table's place among all the rows."""
+    release_unused()
     bucket_of = np.empty(sum(map(len, stretches)), np.uint16)
     for bucket, stretch in enumerate(stretches):
         bucket_of[stretch] = bucket
@@ -85,6 +104,6 @@ def through_files(
             places[np.argsort(stretch)] = np.arange(len(stretch))
             with pa.OSFile(str(path)) as file:
                 table = pa.ipc.open_stream(file).read_all().combine_chunks()
-            pa.default_memory_pool().release_unused()
+            release_unused()
             yield table, places
             del table  # Or two stretches would be in memory at once.

@@ -63,9 +63,8 @@ def _units(table: pa.Table, columns: PrecursorColumns, stated: FloatArray, charg
     if is_neutral.all() or not {"peptide", "modifications"} <= set(table.column_names):
         return units
     own = neutral_masses(table["peptide"], table["modifications"])
-    fits = np.empty((len(_UNITS), len(table)), bool)
-    for place, (divisor, carrier) in enumerate([(1, 0.0), (1, PROTON), (charges, PROTON)]):
-        fits[place] = np.abs(stated - (own / divisor + carrier)) <= AGREEMENT
+    as_each_unit = (own, own + PROTON, own / charges + PROTON)
+    fits = np.array([np.abs(stated - masses) <= AGREEMENT for masses in as_each_unit])
     if fits[:, ~is_neutral].any():
         units[~is_neutral] = fits[:, ~is_neutral].sum(axis=1).argmax()
     return np.where(fits.any(axis=0), fits.argmax(axis=0).astype(np.int8), units)
