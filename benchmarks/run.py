@@ -12,7 +12,13 @@ from benchmarks.measuring import Bench, Run, measure, python, show, within
 
 # Arguments: a table, its score column, and for Comet's text a number of title lines.
 FLOOR = """
-import sys, numpy, pyarrow.csv as csv
+import sys
+class NoPandas:  # Arrow would import it unasked, which gcpsm also prevents.
+    def find_spec(self, name, *_):
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+sys.meta_path.insert(0, NoPandas())
+import numpy, pyarrow.csv as csv
 path, score, *titles = sys.argv[1:]
 options = csv.ReadOptions()
 if titles:  # Comet's rows end in a tab that its header lacks.
