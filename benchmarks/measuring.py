@@ -87,3 +87,11 @@ def faster(work, ours, theirs, bar):
 def within(work, ours, floor, bar):
     ratio = ours.seconds / floor.seconds
     show(work, f"{ours.seconds:.3g} s against {floor.seconds:.3g} s: {ratio:.1f}×", f"at most {bar}×", ratio <= bar)
+
+
+def scales(work, large, small):
+    """Ten times the input may take twelve times the time and the memory."""
+    within(f"{work}, against a tenth", large, small, 12)
+    ratio = large.gigabytes / small.gigabytes
+    result = f"{large.gigabytes:.2f} GB against {small.gigabytes:.2f} GB: {ratio:.1f}×"
+    show(f"{work}, against a tenth, in memory", result, "at most 12×", ratio <= 12)

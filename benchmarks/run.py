@@ -7,8 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import inputs, rescoring
-from benchmarks.measuring import Bench, Run, measure, python, show, within
+from benchmarks import inputs, outputs, rescoring, xml_files
+from benchmarks.measuring import Bench, Run, measure, python, scales, show, within
 
 # Arguments: a table, its score column, and for Comet's text a number of title lines.
 FLOOR = """
@@ -40,14 +40,6 @@ for call in (lambda: getattr(stats, sys.argv[1])(*data), lambda: numpy.argsort(d
 
 def floor(*arguments):
     return python(FLOOR, *arguments, repeats=3)
-
-
-def scales(work, large, small):
-    """Ten times the input may take twelve times the time and the memory."""
-    within(f"{work}, against a tenth", large, small, 12)
-    ratio = large.gigabytes / small.gigabytes
-    result = f"{large.gigabytes:.2f} GB against {small.gigabytes:.2f} GB: {ratio:.1f}×"
-    show(f"{work}, against a tenth, in memory", result, "at most 12×", ratio <= 12)
 
 
 def pin(bench):
@@ -108,14 +100,19 @@ def parquet(bench):
 
 
 CASES = {
+    "pepxml": xml_files.pepxml,
+    "mzid": xml_files.mzid,
     "pin": pin,
     "engines": engines,
     "tsv": tsv,
     "pfind": pfind,
     "arrays": arrays,
     "help": help_text,
+    "mzid_export": outputs.mzid_export,
+    "levels": outputs.levels,
     "rescoring": rescoring.speed,
     "rescoring_memory": rescoring.memory,
+    "xml_memory": xml_files.xml_memory,
     "parquet": parquet,
 }
 

@@ -3,7 +3,7 @@
 import itertools
 from pathlib import Path
 
-from benchmarks.measuring import faster, measure, python, show, within
+from benchmarks.measuring import faster, measure, python, scales, show
 from benchmarks.search import ACETYL, FIXED, OXIDATION, PHOSPHO, hits
 from gcpsm.modifications.naming import HYDROGEN, PROTON, RESIDUE_MASS
 
@@ -41,20 +41,13 @@ def mzid(bench):
     path = bench.input(mzid_file, 200)
     ours = bench.gcpsm(path)
     faster("200 MB mzIdentML, against pyteomics", ours, python(PYTEOMICS_MZID, path), 12)
-    _scaling("200 MB mzIdentML, against 20 MB", ours, bench.gcpsm(bench.input(mzid_file, 20)))
+    scales("200 MB mzIdentML", ours, bench.gcpsm(bench.input(mzid_file, 20)))
 
 
 def xml_memory(bench):
     ours = bench.gcpsm(bench.input(pepxml_file, 4000), repeats=1)
     show("4 GB pepXML", f"{ours.gigabytes:.2f} GB, in {ours.seconds:.0f} s", "under 1 GB", ours.gigabytes < 1)
-    _scaling("4 GB pepXML, against 400 MB", ours, bench.gcpsm(bench.input(pepxml_file, 400)))
-
-
-def _scaling(work, large, small):
-    within(work, large, small, 12)
-    ratio = large.gigabytes / small.gigabytes
-    result = f"{large.gigabytes:.2f} GB against {small.gigabytes:.2f} GB: {ratio:.1f}×"
-    show(f"{work}, in memory", result, "at most 12×", ratio <= 12)
+    scales("4 GB pepXML", ours, bench.gcpsm(bench.input(pepxml_file, 400)))
 
 
 def pepxml_file(path: Path, megabytes: float) -> None:

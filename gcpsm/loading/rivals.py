@@ -15,6 +15,8 @@ _OF_THE_SAMPLE = ("fraction", "sample", "samplename", "experiment", "replicate",
 _OF_THE_TIME = ("rt", "rettime", "retentiontime", "retentiontimesec", "retention", "rtmin", "rtinseconds")
 _OF_THE_PRECURSOR = ("precursormz", "precursormass", "expmass", "expmz", "observedmz", "observedmass")
 _MOST_COMPARED = 200_000
+_ONE_PEPTIDE_EACH = ("comet", "crux", "tide", "ms-gf", "sequest")
+"""Engines that do not search for further peptides in a spectrum."""
 _FEWEST_TO_JUDGE = 20
 
 
@@ -55,9 +57,10 @@ def check_rivals(source: Source, table: pa.Table, keys: HashArray, won: BoolArra
 def check_chimeric(source: Source, spectra: HashArray) -> None:
     """Runners-up resemble the best hit, and so are too often targets. They must not pass for further peptides."""
     _, counts = np.unique(spectra, return_counts=True)
-    if len(counts) >= _FEWEST_TO_JUDGE and np.mean(counts > 1) > 0.9:
+    is_common = np.mean(counts > 1) > (0.1 if source.engine.lower().startswith(_ONE_PEPTIDE_EACH) else 0.9)
+    if len(counts) >= _FEWEST_TO_JUDGE and is_common:
         source.warn(
-            "nearly every spectrum has several peptides, as when an engine lists its runners-up. "
+            f"{np.mean(counts > 1):.0%} of its spectra have several peptides, as when an engine lists its runners-up. "
             "If so, leave out --chimeric: those hits are too often targets, and the FDR would be too low."
         )
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import gcpsm
-from tests.support import competed, hit, mzid, pepxml, psms, query, read, refusal, save, summary, table
+from tests.support import ROOT, competed, hit, mzid, pepxml, psms, query, read, refusal, save, summary, table
 
 ROWS = psms({"": (60, 60, 0)}).drop(columns="run")
 OTHER = psms({"": (60, 60, 0)}, seed=1).drop(columns="run")
@@ -157,3 +157,8 @@ def test_halves_are_one_run_only_if_their_observed_precursors_agree():
 
     assert len(read(half("t", 500.0, 0.25), decoys=[half("d", 500.5, -0.25)])) == 40
     assert "not two halves" in refusal(half("t", 500.0, 0.25), "--decoys", half("d", 500.0, -0.25))
+
+
+def test_chimeric_on_an_engine_that_has_no_such_search_warns():
+    warnings = summary(ROOT / "testdata" / "phospho.pep.xml.gz", "--chimeric")["warnings"]
+    assert any("lists its runners-up" in text for text in warnings)
