@@ -7,7 +7,7 @@ import numpy as np
 
 from gcpsm import stats
 from gcpsm.decision.explaining import idle_ceilings
-from gcpsm.decision.group_table import baseline, decoy_warnings, tabulate
+from gcpsm.decision.group_table import Baseline, baseline, decoy_warnings, tabulate
 from gcpsm.decision.grouped import Grouped
 from gcpsm.decision.methods import method_named
 from gcpsm.decision.methods.entry import Problem, per_group
@@ -22,20 +22,21 @@ def decide(grouped: Grouped, settings: Settings, rescoring: Rescoring | None = N
     """The method's selection, with the groups table and what pooling would have done."""
     dataset, groups = ranked_by(grouped.dataset, rescoring), grouped.groups
     problem, select = Problem(dataset, groups, settings), method_named(settings.method).select
-    selection, base = both(
-        partial(select, problem),
-        # By the engine's score: a learned one is not valid for pooling, unless it was learned for it.
-        partial(baseline, grouped.dataset, groups, settings),
-        # Side by side they need more memory, which a run too large to hold cannot spare.
-        settings.workers if dataset.in_memory else 1,
-    )
+
+    def describe() -> tuple[Baseline, ErrorCurves]:
+        # Pooling goes by the engine's score, since a learned one is valid only for the method that it was learned for.
+        base = baseline(grouped.dataset, groups, settings)
+        return base, ErrorCurves.fit(*problem.arrays, per_group(settings.ratio, groups.names, 1.0))
+
+    # Side by side they need more memory, which a run too large to hold cannot spare.
+    described, selection = both(describe, partial(select, problem), settings.workers if dataset.in_memory else 1)
+    base, errors = described
     within = selection.group_q_values
     if within is None:
         within = stats.separate(*problem.arrays, ratio=problem.ratios).q_values
     rows = tabulate(dataset, groups, base, selection, within, settings)
     warnings = grouped.warnings + decoy_warnings(groups, base, settings)
     warnings += idle_ceilings(rows, selection.correction_factor, settings)
-    errors = ErrorCurves.fit(*problem.arrays, per_group(settings.ratio, groups.names, 1.0))
     outcome = Outcome(
         settings, dataset, groups, grouped.group_by, selection, within, errors, rows, base.pooled_threshold, warnings
     )

@@ -15,7 +15,7 @@ _ADVICE = "Grouping by modification does not tell them apart well: use --group-b
 
 
 def point_to_mass_shift(table: pa.Table, source: Source) -> None:
-    shifted = _count_shifted(table)
+    shifted = _count_shifted(table) if "mass_shift" in table.column_names else 0
     unnamed = sum(kind.startswith("Unknown(") for kind in source.modifications)
     if shifted >= max(_LEAST_ROWS, _LEAST_SHARE * len(table)):
         source.warn(

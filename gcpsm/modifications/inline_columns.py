@@ -98,7 +98,7 @@ def _without_flanks(texts: Column) -> tuple[IntArray, _Bytes]:
 
 def _residues(offsets: IntArray, data: _Bytes) -> tuple[BoolArray, BoolArray]:
     """Which bytes are capitals outside any bracket, and which rows have brackets that do not close."""
-    brackets = np.flatnonzero(_DEPTH_CHANGE.view(bool).take(data))
+    brackets = np.flatnonzero((data == ord("[")) | (data == ord("]")) | (data == ord("(")) | (data == ord(")")))
     firsts = np.searchsorted(brackets, offsets)
     depths = np.append(0, np.cumsum(_DEPTH_CHANGE[data[brackets]], dtype=np.int64))
     is_open = np.diff(depths[firsts]) != 0

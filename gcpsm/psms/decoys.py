@@ -54,14 +54,16 @@ def label(
 
 def _check_for_tagged_targets(source: Source, proteins: Column, is_decoy: BoolArray) -> None:
     """Decoys that pass for targets spoil the list twice over, so this looks for them whatever the rule was."""
-    rows = np.arange(0, len(is_decoy), len(is_decoy) // _SAMPLED + 1)
-    lists, is_decoy = from_doubtful_lists(proteins.take(rows)), is_decoy[rows]
+    is_sampled = np.zeros(len(is_decoy), bool)  # Taking rows by number would first copy the column into one piece.
+    is_sampled[:: len(is_decoy) // _SAMPLED + 1] = True
+    lists, is_decoy = from_doubtful_lists(proteins.filter(is_sampled)), is_decoy[is_sampled]
     tagged = to_numpy(pc.match_substring_regex(lists, ANYWHERE)) & ~is_decoy
     count, decoys = int(np.count_nonzero(tagged)), int(np.count_nonzero(is_decoy))
     if count >= _FEWEST and count > _OFTEN * (count + decoys):
         example = min(lists.filter(tagged).to_pylist())
+        share = count / (len(is_decoy) - decoys)
         source.warn(
-            f"{count / (len(rows) - decoys):.1%} of the hits that count as targets have a decoy tag in their proteins, "
+            f"{share:.1%} of the hits that count as targets have a decoy tag in their proteins, "
             f"as in {shorten(example)}. If they are decoys, the FDR is far too low: see --decoy-pattern."
         )
 
