@@ -64,6 +64,10 @@ def outputs():
     truth = ROOT / "testdata" / "example.truth.tsv.gz"
     run("filter", EXAMPLE, "--all", "-o", "out/filter")
     run("filter", PEPXML, "--all", "--format", "parquet", "-o", "out/xml")
+    phospho, lists = ROOT / "testdata" / "phospho", ("--peptides", "--proteins", "--sites", "Phospho")
+    more = ("--rescore", "--decoy-residue", "A", "--fasta", f"{phospho}.fasta.gz")
+    run("filter", f"{phospho}.pep.xml.gz", *lists, *more, "-o", "out/lists")
+    run("compare", f"{phospho}.pep.xml.gz", *lists, "--truth", f"{phospho}.truth.tsv.gz", "-o", "out/levels")
     run("compare", EXAMPLE, "--truth", truth, "--entrapment-pattern", "SIM1", "-o", "out/compare")
     run("batch", EXAMPLE, "-o", "out/batch")
     run("convert", EXAMPLE, "-o", "out/converted.parquet")
