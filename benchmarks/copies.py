@@ -32,8 +32,8 @@ def decimals(values, digits):
 class Run:
     """One run's hits. `spelled` holds the block's texts, whose peptides still lack this run's `ending`."""
 
-    def __init__(self, number: int, block: dict[str, np.ndarray], spelled: dict[str, pa.Array]):
-        self.name, self.ending = f"20240611_HeLa_phospho_F{number:03d}", ENDINGS[number % len(ENDINGS)]
+    def __init__(self, number: int, block: dict[str, np.ndarray], spelled: dict[str, pa.Array], ending: str):
+        self.name, self.ending = f"20240611_HeLa_phospho_F{number:03d}", ending
         self.random, self.spelled, self.rows = np.random.default_rng(number), spelled, len(block["charge"])
         self.is_decoy, self.is_right, self.charges = block["is_decoy"], block["is_right"], block["charge"]
         self.scans = 1000 + np.cumsum(self.random.integers(1, 3, self.rows))
@@ -59,10 +59,11 @@ class Run:
 
 
 def runs(rows: float, block_rows: int = _BLOCK, **spellings: Callable[[Hit], str]) -> Iterator[Run]:
-    """Runs of equal size, which have `rows` hits between them."""
+    """Runs of equal size, which have `rows` hits between them. A lone run's peptides are the proteome's own."""
     count = -(-int(rows) // block_rows)
     found = hits(int(rows) // count, 1)
     block = {x: np.array([getattr(hit, x) for hit in found]) for x in ("is_decoy", "is_right", "charge", "mass")}
     spellings["peptide"] = lambda hit: hit.peptide
     spelled = {name: pa.array(map(spell, found), pa.string()) for name, spell in spellings.items()}
-    return (Run(number, block, spelled) for number in range(count))
+    endings = ENDINGS if count > 1 else [""]
+    return (Run(number, block, spelled, endings[number % len(endings)]) for number in range(count))

@@ -212,12 +212,16 @@ def sage(path: Path, rows: float) -> None:
     _write(path, map(columns, runs(rows, inline=inline, proteins=_proteins(";"), count=_protein_count)))
 
 
-def maxquant(path: Path, rows: float) -> None:
+def maxquant(path: Path, rows: float, block_rows: int = 250_000) -> None:
     """msms.txt, with six matched fragments to a row."""
     sites = {"Phospho": "STY", "Oxidation": "M", "Acetyl": "Protein N-term"}
 
     def tag(kind):
         return f"({kind.name} ({sites[kind.name]}))"
+
+    def chances(hit):
+        chance = f"({1 - (hit.mass % 1) ** 4:.3f})"
+        return _inline(lambda kind: chance if kind.name == "Phospho" else "", lambda _: "", hit)
 
     def summary(hit):
         return ",".join(sorted({tag(kind)[1:-1] for _, kind in hit.modifications if kind != FIXED})) or "Unmodified"
@@ -240,6 +244,7 @@ def maxquant(path: Path, rows: float) -> None:
             "Missed cleavages": run.counts(0, 2),
             "Modifications": run.spelled["summary"],
             "Modified sequence": modified,
+            "Phospho (STY) Probabilities": join(run.spelled["chances"], run.ending),
             "Proteins": run.spelled["proteins"],
             "Charge": run.charges,
             "Fragmentation": "HCD",
@@ -274,7 +279,15 @@ def maxquant(path: Path, rows: float) -> None:
     def proteins(hit):
         return "" if hit.is_decoy else ";".join(hit.proteins)
 
-    _write(path, map(columns, runs(rows, inline=partial(_inline, tag, tag), summary=summary, proteins=proteins)))
+    _write(
+        path,
+        map(
+            columns,
+            runs(
+                rows, block_rows, inline=partial(_inline, tag, tag), summary=summary, proteins=proteins, chances=chances
+            ),
+        ),
+    )
 
 
 def pfind(path: Path, rows: float, wide_every: int = 0) -> None:

@@ -1,14 +1,19 @@
 """What the further lists and the mzIdentML export add to a run."""
 
+from benchmarks import inputs
 from benchmarks.measuring import show, within
 from benchmarks.rescoring import PINS, unpacked
 
 
 def levels(bench):
-    path, database = bench.input(localised_table, 1e6), bench.input(fasta, 1)
-    lists = ("--peptides", "--proteins", "--sites", "Phospho", "--fasta", database)
-    alone, with_lists = (bench.gcpsm(path, "--method", "budget", *flags) for flags in ((), lists))
-    within("1M PSMs with all three levels and a FASTA of 20,000 proteins, against the run alone", with_lists, alone, 2)
+    """MaxQuant names no proteins for its decoys, so there the FASTA supplies all proteins."""
+    lists = ("--peptides", "--proteins", "--sites", "Phospho", "--fasta", bench.input(fasta, 1))
+    for name, path in (
+        ("MaxQuant's msms.txt", bench.input(inputs.maxquant, 1e6, 10**6)),
+        ("plain TSV", bench.input(localised_table, 1e6)),
+    ):
+        alone, with_lists = (bench.gcpsm(path, "--method", "budget", *flags) for flags in ((), lists))
+        within(f"All three levels and a FASTA on 1M rows of {name}, against the run alone", with_lists, alone, 2)
 
 
 def mzid_export(bench):
