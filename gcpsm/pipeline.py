@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
-from gcpsm.decision import lists, options, pilot
+from gcpsm.decision import lists, options, paths, pilot
 from gcpsm.decision.outcome import Outcome
 from gcpsm.decision.search import Search
 from gcpsm.grouping import kinds
@@ -15,13 +16,20 @@ from gcpsm.loading.inputs import Given, list_inputs
 from gcpsm.rescoring import features
 from gcpsm.settings import Settings
 from gcpsm.support.progress import Progress
+from gcpsm.support.threads import both
 
 
 def run(given: Given, settings: Settings, progress: Progress | None = None, strict_names: bool = True) -> Outcome:
     """Filter the inputs as one dataset. With `strict_names`, an option that names a missing group is an error."""
     warnings = options.check_options(settings)
     database = lists.read_database(settings, progress)
-    search = read_search(given, settings, progress)
+
+    def meanwhile() -> None:
+        paths.warm_up(settings)
+        if database:
+            database.build_index()
+
+    search, _ = both(partial(read_search, given, settings, progress), meanwhile, settings.workers)
     outcome = search.filter(settings, strict_names)
     warnings += input_warnings(search.psms.sources, settings)
     return lists.added_to(replace(outcome, warnings=warnings + outcome.warnings), search, database, strict_names)

@@ -1,6 +1,7 @@
 """--rescore: the path along which a method's score is learned. A score is valid for that path alone."""
 
 from dataclasses import replace
+from importlib import import_module
 
 from gcpsm.decision.grouped import Grouped
 from gcpsm.decision.methods import method_named
@@ -14,6 +15,12 @@ from gcpsm.support.progress import Progress
 def path_of(name: str) -> str:
     """The method whose order of dropping the method `name` learns along."""
     return method_named(name).learns_along or name
+
+
+def warm_up(settings: Settings) -> None:
+    """Import scipy, which takes as long as reading a search and can be done meanwhile."""
+    if settings.rescore:
+        import_module("scipy.optimize")
 
 
 def learn(grouped: Grouped, settings: Settings, progress: Progress | None = None) -> Rescoring | None:

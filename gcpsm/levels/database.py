@@ -56,6 +56,10 @@ class Database:
         text = _GAP.join(["", *sequences.values(), ""])
         return cls(path, list(sequences), text, np.cumsum(steps) - steps + len(_GAP), source.warnings)
 
+    def build_index(self) -> None:
+        """`locate` would do it when first called."""
+        _ = self._index, self._words
+
     def locate(self, peptides: Column) -> Matches:
         offsets, letters = string_buffers(whole(pc.replace_substring(as_text(peptides), "I", "L")))
         words, starts, lengths = _words(letters), offsets[:-1].astype(np.int64), np.diff(offsets).astype(np.int64)

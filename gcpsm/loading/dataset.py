@@ -129,6 +129,14 @@ class Dataset:
             yield from in_slices(*bucket)
             del bucket  # Or it would stay in memory while the next is read.
 
+    def _ranking_in_parts(self, chosen: IntArray) -> IntArray:
+        """`descending`, one range of scores at a time. All at once, it would set a very large run's peak memory."""
+        scores = self.scores[chosen]
+        cuts = np.quantile(scores[:: len(scores) // 10_000 + 1], [0.25, 0.5, 0.75], method="lower")
+        ranges = np.searchsorted(cuts, scores).astype(np.uint8)
+        parts = (np.flatnonzero(ranges == number) for number in reversed(range(len(cuts) + 1)))
+        return np.concatenate([rows[descending(scores[rows], self.keys[chosen[rows]])] for rows in parts])
+
     def _buckets(self, chosen: IntArray) -> Iterator[tuple[pa.Table, IntArray, IntArray]]:
         """For each stretch of the ranking: a table, the order to take its rows in, and those rows' positions."""
         schema, workers = common_schema(part.schema for part in self.parts), self.settings.workers
@@ -146,7 +154,7 @@ class Dataset:
             order, table = both(ranking, gather, workers)
             yield table, order, chosen[order]
             return
-        stretches = np.array_split(ranking(), min(buckets, len(chosen)))
+        stretches = np.array_split(self._ranking_in_parts(chosen), min(buckets, len(chosen)))
         with closing(row_store.through_files(self._batches(chosen), schema, stretches)) as stored:
             for stretch in stretches:
                 yield *next(stored), chosen[stretch]

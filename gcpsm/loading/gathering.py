@@ -18,6 +18,7 @@ from gcpsm.psms.source import Source
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray, FloatArray, HashArray
 from gcpsm.support.columns import repeated, to_numpy
+from gcpsm.support.memory import release_unused
 from gcpsm.support.progress import Progress
 from gcpsm.support.threads import both
 
@@ -63,6 +64,8 @@ def gather(
         row_store.set_aside_if_large(parts[0])
     joined = {name: join_traits(traits.pop(name)) for name in list(traits)}
     dataset = Dataset(settings, parts, _join(scores), _join(labels), _join(keys), joined)
+    if not dataset.in_memory:
+        release_unused()  # The pieces that were just joined were many and small, and their room is still held.
     if len(parts) > 1:
         _refuse_overlap(dataset)
     return dataset

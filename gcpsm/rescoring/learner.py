@@ -36,34 +36,42 @@ class Learner:
         self._matrix = design.sample_matrix()
         self._decoy_chance = 1 / (1 + ratios)
         self._penalty = _FIRST_PENALTY
-        self._telling = {design.names[0], *self._that_tell(self._matrix, design.is_best)}
+        self._telling = {design.names[0]}
+        self._admit(np.ones(len(design.sample), bool), design.is_best)
         self.weights = _first_weights(self._matrix, design.is_best)
         """The intercept, then one for each term."""
 
     def __call__(self, evidence: Evidence) -> FloatArray:
         hidden = evidence.hidden[self._design.sample]
         is_decoy = evidence.revealed_decoys[self._design.sample][~hidden]
-        self._telling |= self._that_tell(self._matrix[:, ~hidden], is_decoy)
-        used = np.array([True, *(term.feature in self._telling for term in self._design.terms)])
+        self._admit(~hidden, is_decoy)
+        used = self._used()
+        matrix = self._matrix if used.all() else self._matrix[used]
         likelihood = _Likelihood(
-            revealed=self._matrix[np.ix_(used, ~hidden)],
+            revealed=matrix.compress(~hidden, axis=1),
             is_decoy=is_decoy,
             revealed_chance=self._decoy_chance[~hidden],
-            hidden=self._matrix[np.ix_(used, hidden)],
+            hidden=matrix.compress(hidden, axis=1),
             hidden_chance=self._decoy_chance[hidden],
             hidden_decoys=evidence.hidden_decoys * np.count_nonzero(hidden) / np.count_nonzero(evidence.hidden),
         )
         self.weights[used] = self._fit(likelihood, self.weights[used])
         return self._design.score(self.weights, np.flatnonzero(evidence.hidden))
 
-    def _that_tell(self, matrix: SingleArray, marked: BoolArray) -> set[str]:
-        """The features that clearly set the marked rows apart. No other enters the model, so noise costs nothing."""
+    def _used(self) -> BoolArray:
+        """For the intercept and each term."""
+        return np.array([True, *(term.feature in self._telling for term in self._design.terms)])
+
+    def _admit(self, rows: BoolArray, marked: BoolArray) -> None:
+        """Let in the features that clearly set the marked ones among `rows` apart. So noise costs nothing."""
         if marked.all() or not marked.any():
-            return set()
+            return
+        waiting = np.flatnonzero(~self._used())
+        matrix = self._matrix[waiting].compress(rows, axis=1)
         centred = (marked - marked.mean()).astype(np.float32)
-        errors = matrix[1:].std(axis=1) * np.sqrt(centred @ centred)
-        is_clear = (np.abs(matrix[1:] @ centred) > _SURE * errors) & (np.ptp(matrix[1:], axis=1) > 0)
-        return {term.feature for term, clear in zip(self._design.terms, is_clear, strict=True) if clear}
+        errors = matrix.std(axis=1) * np.sqrt(centred @ centred)
+        is_clear = (np.abs(matrix @ centred) > _SURE * errors) & (np.ptp(matrix, axis=1) > 0)
+        self._telling |= {self._design.terms[place - 1].feature for place in waiting[is_clear]}
 
     def _fit(self, likelihood: "_Likelihood", weights: FloatArray) -> FloatArray:
         information = likelihood.information(weights)

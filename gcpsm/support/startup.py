@@ -1,5 +1,6 @@
 """Process-wide settings, for gcpsm's own processes. The library never changes them in a user's."""
 
+import atexit
 import ctypes
 import gc
 import sys
@@ -24,6 +25,7 @@ def start_arrow(workers: int) -> None:
 
     # Readers make many small objects and almost no cycles.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # A last search for cycles would only delay the exit.
     pa.set_cpu_count(workers)
     with without_pandas():
         pa.array([0])
