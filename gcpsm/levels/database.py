@@ -72,11 +72,6 @@ class Database:
         proteins = np.searchsorted(self.offsets, places[order], "right") - 1
         return Matches(rows[order], proteins, places[order] - self.offsets[proteins])
 
-    def window(self, protein: int, place: int, flank: int = 7) -> str:
-        """The residues around one, counted from 0, with `_` beyond the protein's ends."""
-        middle = self.offsets[protein] + place
-        return self.text[middle - flank : middle + flank + 1]
-
     def lacking(self, peptides: Column, found: BoolArray) -> list[str]:
         """A warning of the target peptides that were not `found`. If that is most of them, it is the wrong file."""
         missing = int(np.count_nonzero(~found))

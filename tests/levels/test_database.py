@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from gcpsm.errors import InputError
 from gcpsm.levels import database
 from gcpsm.levels.database import Database
+from gcpsm.levels.sites.in_proteins import protein_columns
 from gcpsm.settings import Settings
 from tests.levels.searches import fasta, filtered, proteome, search
 from tests.support import read, refusal, save, summary
@@ -50,8 +51,8 @@ def test_locate_finds_what_str_find_does(proteins, peptides, cuts, at_once):
 
 
 def test_a_window_is_padded_and_keeps_its_isoleucines():
-    assert opened(PLAIN).window(0, 4) == "___MPEPTIDEKAAR"
-    assert opened(PLAIN).window(1, 5) == "__CCKDDR_______"
+    windows = protein_columns(opened(PLAIN), np.array([0, 1]), np.array([4, 5]))["window"]
+    assert windows.to_pylist() == ["___MPEPTIDEKAAR", "__CCKDDR_______"]
 
 
 SAVED = {
