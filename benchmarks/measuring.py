@@ -19,7 +19,7 @@ class Run(NamedTuple):
 
 
 def watch_memory(pid, done, sizes):
-    """The kernel's own peak is that of one process. This adds up a process and its helpers."""
+    """The kernel's own peak is that of one process. This adds up a process and its children."""
     while not done.wait(0.25):
         with suppress(OSError):
             family = [pid, *Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
