@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 SIZE ?= 95927
+GCPSM_SHARED ?= $(wildcard ../shared)
 BIN := $(abspath $(VENV))/bin
 LOWEST_TESTS := tests/readers/test_xml.py tests/readers/test_tables.py tests/modifications tests/cli/test_filter.py \
 	tests/writers/test_outputs.py tests/test_api.py tests/test_dependencies.py
@@ -28,7 +29,8 @@ lint-nextflow: .venv-nf-core/.ready
 	.venv-nf-core/bin/python workflows/nextflow/lint_module.py
 
 bench: $(VENV)/.runtime .venv-rivals/.ready .venv-ristretto/.ready
-	"$(BIN)/python" -m benchmarks.run --rivals .venv-rivals/bin/python --ristretto .venv-ristretto/bin/python $(ARGS)
+	"$(BIN)/python" -m benchmarks.run --rivals .venv-rivals/bin/python --ristretto .venv-ristretto/bin/python \
+		$(if $(GCPSM_SHARED),--shared "$(GCPSM_SHARED)") $(ARGS)
 
 reproduce-search: $(VENV)/.runtime
 	bash scripts/reproduce_search.sh $(SIZE) build/search
