@@ -17,12 +17,13 @@ from gcpsm.readers.files import Reading
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray, HashArray, IntArray
 from gcpsm.support.columns import Column, as_text, string_buffers, whole
+from gcpsm.support.hashing import LOW_BYTES, words_at_each_byte
 from gcpsm.support.progress import Progress
+from gcpsm.support.ranges import members_of_ranges
 
 _START = 6  # residues, by which the proteins are indexed
 _BITS = 5  # for a residue
 _PLACE_BITS = 64 - _START * _BITS
-_LOW_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], np.uint64)
 _CANDIDATES_AT_ONCE = 2**21
 _ENOUGH_TO_JUDGE = 20
 _GAP = "_" * 8
@@ -62,7 +63,11 @@ class Database:
 
     def locate(self, peptides: Column) -> Matches:
         offsets, letters = string_buffers(whole(pc.replace_substring(as_text(peptides), "I", "L")))
-        words, starts, lengths = _words(letters), offsets[:-1].astype(np.int64), np.diff(offsets).astype(np.int64)
+        words, starts, lengths = (
+            words_at_each_byte(letters),
+            offsets[:-1].astype(np.int64),
+            np.diff(offsets).astype(np.int64),
+        )
         found = []
         for rows, places in self._candidates(words[starts], lengths):
             same = _equal(words, starts[rows], self._words, places, lengths[rows])
@@ -89,7 +94,7 @@ class Database:
 
     @cached_property
     def _words(self) -> HashArray:
-        return _words(self._letters)
+        return words_at_each_byte(self._letters)
 
     @cached_property
     def _index(self) -> HashArray:
@@ -119,14 +124,8 @@ class Database:
         counts = (np.searchsorted(self._index, highest[rows], "right") - firsts) * (lengths[rows] > 0)
         cuts = np.flatnonzero(np.diff(np.cumsum(counts) // _CANDIDATES_AT_ONCE)) + 1
         for some, first, count in zip(*(np.split(x, cuts) for x in (rows, firsts, counts)), strict=True):
-            entries = np.arange(count.sum()) + np.repeat(first - (np.cumsum(count) - count), count)
-            yield np.repeat(some, count), (self._index[entries] & np.uint64(2**_PLACE_BITS - 1)).astype(np.int64)
-
-
-def _words(letters: NDArray[np.uint8]) -> HashArray:
-    """Element i is the eight bytes that start at byte i."""
-    padded = np.concatenate([letters, np.zeros(8, np.uint8)])
-    return np.ndarray(len(letters) + 1, "<u8", padded, strides=(1,))
+            owners, entries = members_of_ranges(first, count)
+            yield some[owners], (self._index[entries] & np.uint64(2**_PLACE_BITS - 1)).astype(np.int64)
 
 
 def _equal(words: HashArray, at: IntArray, others: HashArray, others_at: IntArray, lengths: IntArray) -> IntArray:
@@ -135,7 +134,7 @@ def _equal(words: HashArray, at: IntArray, others: HashArray, others_at: IntArra
     while len(rows):
         left = lengths[rows] - done
         differences = words[at[rows] + done] ^ others[others_at[rows] + done]
-        same = (differences & _LOW_BYTES[np.minimum(left, 8)]) == 0
+        same = (differences & LOW_BYTES[np.minimum(left, 8)]) == 0
         equal.append(rows[same & (left <= 8)])
         rows, done = rows[same & (left > 8)], done + 8
     return np.sort(np.concatenate([rows, *equal]))

@@ -8,6 +8,7 @@ from gcpsm import stats
 from gcpsm.levels.protein_evidence import Evidence
 from gcpsm.stats.sorting import descending
 from gcpsm.support.arrays import BoolArray, IntArray
+from gcpsm.support.ranges import members_of_ranges
 
 GOOD = 0.01
 """The pooled q-value up to which a peptide decides how proteins are grouped."""
@@ -112,9 +113,8 @@ def _leaders(found: _Proteins, is_good: BoolArray) -> IntArray:
     leaders = list(range(count))
     work = np.cumsum(np.bincount(proteins[open_links], rivals[open_links], count)) // _PAIRS_AT_ONCE
     for batch in np.split(open_links, np.flatnonzero(np.diff(work[proteins[open_links]])) + 1):
-        sizes = rivals[batch]
-        others = proteins[np.arange(sizes.sum()) + np.repeat(firsts[batch] - (np.cumsum(sizes) - sizes), sizes)]
-        pairs, shared = np.unique(np.repeat(proteins[batch], sizes) * count + others, return_counts=True)
+        owners, earlier = members_of_ranges(firsts[batch], rivals[batch])
+        pairs, shared = np.unique(proteins[batch[owners]] * count + proteins[earlier], return_counts=True)
         for pair in pairs[shared == needed[pairs // count]].tolist():
             protein, holder = divmod(pair, count)
             if leaders[protein] == protein and leaders[holder] == holder:

@@ -17,6 +17,7 @@ from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 from gcpsm.support.arrays import IntArray
 from gcpsm.support.columns import Column, distinct, lists_of_each, numbered, string_buffers, to_numpy, whole
+from gcpsm.support.ranges import members_of_lists
 
 Reader = Callable[[str, int | None, int], list[Modification]]
 """From a peptide, a position in it and a mark's code, to what the mark stands for there."""
@@ -136,7 +137,4 @@ def _restacked(entries: _Entries, kinds: _Kinds) -> _Entries:
 
 def _spread(codes: IntArray, lists: Sequence[Sequence[object]]) -> tuple[IntArray, IntArray]:
     """For each member of each code's list: its place in `codes`, and its place in the lists laid end to end."""
-    sizes = np.array(list(map(len, lists)), np.intp)
-    counts = sizes[codes]
-    picks = np.arange(counts.sum()) + np.repeat(np.cumsum(sizes)[codes] - np.cumsum(counts), counts)
-    return np.repeat(np.arange(len(codes)), counts), picks
+    return members_of_lists(np.array(list(map(len, lists)), np.intp), codes)

@@ -16,6 +16,7 @@ from gcpsm.modifications.notation import Modification, to_text
 from gcpsm.modifications.syntax import parse_named
 from gcpsm.support.arrays import BoolArray, IntArray
 from gcpsm.support.columns import Column, distinct, numbered, string_buffers, to_numpy
+from gcpsm.support.ranges import members_of_lists
 
 _Found = TypeVar("_Found")
 
@@ -71,9 +72,8 @@ def parse_lists(notation: Notation[_Found], peptides: Column, lists: Column) -> 
     is_left[rows[np.array([found is None for found in read], bool)[codes]]] = True
     # An item can stand for no modification, or for several.
     sizes = np.array([len(found or ()) for found in read], np.int64)
-    counts, firsts = sizes[codes], (np.cumsum(sizes) - sizes)[codes]
-    places = np.arange(counts.sum()) + np.repeat(firsts - (np.cumsum(counts) - counts), counts)
-    return Entries(np.repeat(rows, counts), places, [one for found in read for one in found or ()], is_left)
+    owners, places = members_of_lists(sizes, codes)
+    return Entries(rows[owners], places, [one for found in read for one in found or ()], is_left)
 
 
 def as_lists(entries: Entries[Modification]) -> Column:

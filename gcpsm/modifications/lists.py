@@ -12,6 +12,7 @@ from gcpsm.modifications.notation import Modification, from_text
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
 from gcpsm.support.columns import Column, distinct, encoded, lists_of_each, numbered, to_numpy
 from gcpsm.support.hashing import hash_text
+from gcpsm.support.ranges import members_of_lists
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,8 @@ class Lists:
     def entries_of(self, rows: IntArray) -> tuple[IntArray, IntArray]:
         """Each entry of these rows: its row's place among them, and its item."""
         sizes = np.bincount(self.owners, minlength=len(self.texts))
-        counts, firsts = sizes[self.of_row[rows]], (np.cumsum(sizes) - sizes)[self.of_row[rows]]
-        places = np.arange(counts.sum()) + np.repeat(firsts - (np.cumsum(counts) - counts), counts)
-        return np.repeat(np.arange(len(rows)), counts), self.entries[places]
+        owners, places = members_of_lists(sizes, self.of_row[rows])
+        return owners, self.entries[places]
 
 
 def joined(rows: IntArray, entries: IntArray, item_texts: Sequence[str], count: int) -> Column:

@@ -9,6 +9,7 @@ from gcpsm.support.arrays import FloatArray
 from gcpsm.support.columns import Column, as_text, slices, string_buffers, workers_for
 from gcpsm.support.threads import ordered_map
 
+ISOTOPE_SPACING = 1.003355
 AGREEMENT = 0.05
 """How far a file's calculated mass may lie from ours, in Da. Searches often give modifications two decimals."""
 _ROWS_IN_CACHE = 2**13

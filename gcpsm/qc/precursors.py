@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from gcpsm.modifications.masses import neutral_masses
+from gcpsm.modifications.masses import ISOTOPE_SPACING, neutral_masses
 from gcpsm.modifications.naming import PROTON
 from gcpsm.psms.schema import numbers_in
 from gcpsm.qc.absent import Absent
@@ -13,7 +13,6 @@ from gcpsm.readers.precursors import precursor_mz
 from gcpsm.support.arrays import FloatArray
 
 CHARGES = ("1", "2", "3", "4", "5+")
-_ISOTOPE_SPACING = 1.003355
 _MOST_ISOTOPES = 3
 _MOST_EXACT = 0.25
 _FEWEST_NEAR = 0.05
@@ -42,8 +41,8 @@ def mass_error(table: pa.Table) -> MassError:
     if np.mean(shifts == 0) > _MOST_EXACT:
         raise Absent("The input's masses are too coarsely rounded, or were not measured.")
     # An instrument often takes a later isotope for the first. A larger shift is an open search's modification.
-    isotopes = np.round(shifts / _ISOTOPE_SPACING)
-    errors = (1e6 * (shifts - isotopes * _ISOTOPE_SPACING) / masses)[np.abs(isotopes) <= _MOST_ISOTOPES]
+    isotopes = np.round(shifts / ISOTOPE_SPACING)
+    errors = (1e6 * (shifts - isotopes * ISOTOPE_SPACING) / masses)[np.abs(isotopes) <= _MOST_ISOTOPES]
     if len(errors) < _FEWEST_NEAR * len(shifts):
         raise Absent("Hardly any precursor lies near its peptide's mass.")
     low, median, high = np.quantile(errors, [0.25, 0.5, 0.75]).tolist()

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gcpsm.loading.dataset import Dataset
 from gcpsm.loading.traits import Categories, Columns, Extractor, Hashes, Numbers
+from gcpsm.modifications.masses import ISOTOPE_SPACING
 from gcpsm.psms.features import DERIVED
 from gcpsm.psms.identity import sequence_keys
 from gcpsm.psms.schema import numbers_in
@@ -27,7 +28,6 @@ _Trait = TypeVar("_Trait")
 
 CHARGE, LENGTH, MODIFICATION_COUNT, MASS_ERROR, RETENTION_ERROR, GROUP = DERIVED
 _ISOTOPE = "mass_error: isotope"
-_ISOTOPE_SPACING = 1.003355
 _LOG_LENGTH_SCALE = 5
 """So that the ridge holds it back no more than a residue's count."""
 TRAITS = tuple(f"\0{name}" for name in ("features", "basics", "composition", "times", "runs", "sequences"))
@@ -80,9 +80,9 @@ def _basics(table: pa.Table, _source: Source) -> Columns:
     observed, calculated = precursor_mz(table)
     if np.isfinite(shifts := (observed - calculated) * np.abs(charges)).any():
         # An instrument often takes a precursor's second or third isotope for its first.
-        isotopes = np.round(shifts / _ISOTOPE_SPACING)
+        isotopes = np.round(shifts / ISOTOPE_SPACING)
         with np.errstate(divide="ignore", invalid="ignore"):
-            values[MASS_ERROR] = 1e6 * (shifts - isotopes * _ISOTOPE_SPACING) / (calculated * np.abs(charges))
+            values[MASS_ERROR] = 1e6 * (shifts - isotopes * ISOTOPE_SPACING) / (calculated * np.abs(charges))
         values[_ISOTOPE] = np.abs(isotopes)
     return Columns(len(table), {name: column.astype(np.float32) for name, column in values.items()}, np.nan)
 

@@ -8,12 +8,12 @@ import pyarrow as pa
 from gcpsm.decision import guarantees
 from gcpsm.decision.level_list import LevelList
 from gcpsm.decision.lists.materials import Materials
-from gcpsm.support.columns import to_numpy
+from gcpsm.support.columns import numbered
 
 
 def make(materials: Materials) -> LevelList:
     outcome, search, settings = materials.of_peptides, materials.search, materials.settings
-    codes = to_numpy(pa.array(search.peptides).dictionary_encode().indices)
+    codes, _ = numbered(search.peptides)
     own = codes[search.is_best_of_peptide]
     counts = {
         "psms": np.bincount(codes)[own],

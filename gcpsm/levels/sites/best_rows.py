@@ -14,7 +14,7 @@ from gcpsm.loading.dataset import Dataset
 from gcpsm.loading.sites.placements import Localised, Placements, residue_name
 from gcpsm.psms.identity import sequence_keys
 from gcpsm.support.arrays import IntArray
-from gcpsm.support.columns import as_text, to_numpy
+from gcpsm.support.columns import as_text, numbered, to_numpy
 from gcpsm.support.hashing import mix
 
 _COLUMNS = ("peptide", "proteins", "run", "spectrum")
@@ -90,7 +90,7 @@ class Carriers:
 
     def _best_of_each(self, keys: IntArray, placed: Placements) -> tuple[IntArray, IntArray]:
         """And each site's count of PSMs. Among equal localisations the score decides, and then the spectrum's key."""
-        sites = to_numpy(pa.array(keys).dictionary_encode().indices)
+        sites, _ = numbered(keys)
         counts, left = np.bincount(sites), np.arange(len(sites))
         lots = (self.psms.keys[placed.rows] >> np.uint64(1)).astype(np.int64)
         values = np.where(np.isnan(placed.values), -np.inf, placed.values)

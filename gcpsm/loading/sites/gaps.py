@@ -6,13 +6,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.loading.sites.placements import Localised, Placements, listed_in, site_keys, spread
+from gcpsm.loading.sites.placements import Localised, Placements, listed_in, site_keys
 from gcpsm.psms.identity import sequence_keys, spectrum_keys
 from gcpsm.psms.schema import stack
 from gcpsm.psms.source import Score, Source
-from gcpsm.support.arrays import FloatArray, HashArray, IntArray
-from gcpsm.support.columns import constant, to_numpy
+from gcpsm.support.arrays import FloatArray, IntArray
+from gcpsm.support.columns import constant, numbered, to_numpy
 from gcpsm.support.hashing import mix
+from gcpsm.support.ranges import members_of_lists
 
 _COLUMNS = ["run", "spectrum", "peptide", "modifications", "score"]
 _LOGARITHMS = ("lnExpect", "log10_evalue")
@@ -24,7 +25,7 @@ _DIGITS = 9  # So that gaps which are equal on paper tie.
 def by_gap(name: str, placed: Placements, table: pa.Table, source: Source) -> Localised | None:
     """`table` has all of one file's hits, before any competition. None if it lists no lower ranks."""
     hits = stack([table.select(_COLUMNS), *([] if source.lower_ranks is None else [source.lower_ranks])])
-    spectra = _numbered(spectrum_keys(hits, 0))
+    spectra, _ = numbered(spectrum_keys(hits, 0))
     # A target and a decoy hit for each spectrum are the first ranks of two searches.
     is_further = np.append(~to_numpy(table["is_decoy"]), np.ones(len(hits) - len(table), bool))
     scores, basis = _linear(to_numpy(hits["score"]), source.score)
@@ -33,10 +34,10 @@ def by_gap(name: str, placed: Placements, table: pa.Table, source: Source) -> Lo
     if np.mean(has_ranks) < _LEAST_SHARE_WITH_RANKS:
         return None
 
-    sequences = _numbered(mix(sequence_keys(hits), spectra.astype(np.uint64)))
+    sequences, _ = numbered(mix(sequence_keys(hits), spectra.astype(np.uint64)))
     sizes = np.bincount(sequences)
     wanted = sequences[placed.rows]
-    owners, members = spread((np.cumsum(sizes) - sizes)[wanted], sizes[wanted])
+    owners, members = members_of_lists(sizes, wanted)
     rivals = np.argsort(sequences, kind="stable")[members]
     carried = listed_in(hits.append_column("fixed_modifications", constant("", len(hits))), [name])[name]
     asked, known = site_keys(rivals, placed.positions[owners]), site_keys(carried.rows, carried.positions)
@@ -64,10 +65,6 @@ def _linear(values: FloatArray, score: Score) -> tuple[FloatArray, str]:
     if score.kind in _LOGARITHMS or values.min() < 0:
         return -values, f"the gap in {score.kind}"
     return -np.log10(np.maximum(values, limits.tiny)), f"the gap in −log10({score.kind})"
-
-
-def _numbered(keys: HashArray) -> IntArray:
-    return to_numpy(pa.array(keys).dictionary_encode().indices)
 
 
 def _highest(values: FloatArray, owners: IntArray, count: int) -> FloatArray:

@@ -77,12 +77,6 @@ def listed_in(table: pa.Table, wanted: Sequence[str]) -> dict[str, Placements]:
     return found
 
 
-def spread(firsts: IntArray, counts: IntArray) -> tuple[IntArray, IntArray]:
-    """For ranges given by their starts and sizes: each member's range, and the member."""
-    owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, np.arange(len(owners)) + (firsts - (np.cumsum(counts) - counts))[owners]
-
-
 def on_their_peptides(placements: Placements, table: pa.Table, file: str) -> Placements:
     """With each residue as the peptide has it. A position that does not fit its peptide is refused."""
     offsets, letters = string_buffers(whole(as_text(table["peptide"])))

@@ -26,6 +26,7 @@ from gcpsm.readers.xml.values import numbers, whole_numbers
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
 from gcpsm.support.columns import Column, as_text, constant, distinct, lists_of_each, map_distinct, to_numpy
+from gcpsm.support.ranges import members_of_ranges
 
 
 def scan(score: Score, settings: Settings, run: Run, piece: bytes) -> Piece:
@@ -198,8 +199,8 @@ def _lower_ranks(
     outscored = np.flatnonzero(~is_kept & ~np.isnan(values))
     first, last = (np.searchsorted(owners[outscored], owners[is_kept], side) for side in ("left", "right"))
     counts = (last - first) * to_numpy(pc.not_equal(kept["modifications"], ""))
-    rows = np.repeat(np.arange(len(kept)), counts)
-    rivals = outscored[np.arange(len(rows)) + np.repeat(first - (np.cumsum(counts) - counts), counts)]
+    rows, places = members_of_ranges(first, counts)
+    rivals = outscored[places]
     peptides = as_text(nodes.attribute(hits, "peptide"))
     sequences = pc.replace_substring(peptides, "I", "L")
     is_isomer = to_numpy(pc.equal(sequences.take(rivals), sequences.filter(is_kept).take(rows)))
