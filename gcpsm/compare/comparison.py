@@ -10,7 +10,7 @@ import numpy as np
 from gcpsm import pipeline, stats
 from gcpsm.compare import level_truth, truth
 from gcpsm.decision import guarantees, lists, paths
-from gcpsm.decision.group_table import baseline, decoy_warnings
+from gcpsm.decision.group_table import baseline, decoy_warnings, sorted_scores
 from gcpsm.decision.grouped import Grouped
 from gcpsm.decision.level_list import LIST_NAMES
 from gcpsm.decision.methods import method_named
@@ -66,7 +66,7 @@ def compare(
         warnings.append(NO_GUARANTEE)
     if settings.method != "gc":  # Or the grouping has warned.
         warnings += guarantees.shortfall_warnings("gc", settings, groups)
-    warnings += decoy_warnings(groups, baseline(dataset, groups, settings), settings)
+    warnings += decoy_warnings(groups, baseline(dataset, sorted_scores(dataset, groups), settings), settings)
     correct = truth.correct_matches(dataset, truth_file, warnings) if truth_file else {}
     trapped = truth.entrapment_hits(dataset, entrapment[0]) if entrapment else None
 

@@ -13,9 +13,9 @@ from gcpsm.grouping.groups import RARE, Groups
 from gcpsm.loading import checks
 from gcpsm.loading.dataset import Dataset
 from gcpsm.settings import EVERY_GROUP, Settings, for_group
-from gcpsm.stats.hypotheses import Hypotheses
+from gcpsm.stats.group_curves import GroupCurves
 from gcpsm.stats.pooled_curve import pooled_cuts
-from gcpsm.support.arrays import BoolArray, FloatArray
+from gcpsm.stats.sorted_scores import SortedScores, sort_by_group
 
 _MOST_WEAK = 0.1
 """The share of a group's right matches that may score below its median decoy."""
@@ -55,20 +55,22 @@ class Baseline:
     """At or below the group's median decoy score."""
 
 
-def baseline(dataset: Dataset, groups: Groups, settings: Settings) -> Baseline:
-    scores, is_target = dataset.scores, dataset.is_target
-    cut = float(pooled_cuts(scores, is_target, [_pooled_level(settings)])[0][0])
-    decoys = Hypotheses.of(scores[~is_target], is_target[~is_target], groups.codes[~is_target])
-    medians = np.full(len(groups.names), np.nan)
-    totals = [[0, size] for size in groups.sizes.tolist()]
-    for code, members in zip(decoys.names, decoys.members(), strict=True):
-        middle = (len(members) - 1) // 2
-        medians[code] = np.partition(decoys.scores[members], middle)[middle]
-        totals[code] = [len(members), totals[code][1] - len(members)]
-    pooled, low = (_tally(dataset, groups, mask) for mask in (scores >= cut, scores <= medians[groups.codes]))
-    return Baseline(
-        None if math.isnan(cut) else float(np.min(scores, where=scores >= cut, initial=np.inf)), totals, pooled, low
-    )
+def sorted_scores(dataset: Dataset, groups: Groups) -> list[SortedScores]:
+    return sort_by_group(dataset.scores, dataset.is_target, groups.codes, len(groups.names))
+
+
+def baseline(dataset: Dataset, groups: Sequence[SortedScores], settings: Settings) -> Baseline:
+    cut = float(pooled_cuts(dataset.scores, dataset.is_target, [_pooled_level(settings)])[0][0])
+    pooled = [own.count_at_least(cut) for own in groups]
+    lowest_passing = [
+        float(scores[-count])
+        for own, counts in zip(groups, pooled, strict=True)
+        for scores, count in zip(own, counts, strict=True)
+        if count
+    ]
+    totals = [[len(own.decoys), len(own.targets)] for own in groups]
+    low = [own.count_at_most(own.decoys[(len(own.decoys) - 1) // 2]) if len(own.decoys) else [0, 0] for own in groups]
+    return Baseline(min(lowest_passing, default=None), totals, pooled, low)
 
 
 def tabulate(
@@ -76,16 +78,14 @@ def tabulate(
     groups: Groups,
     base: Baseline,
     selection: stats.Selection,
-    within: FloatArray,
+    curves: GroupCurves,
     settings: Settings,
 ) -> list[GroupRow]:
-    """`within` holds the q-values within each group alone."""
-    passing = selection.q_values <= settings.fdr
-    thresholds, best_estimates = np.full((2, len(groups.names)), np.inf)
-    np.minimum.at(thresholds, groups.codes[passing], dataset.scores[passing])
-    above, pooled, low = _tally(dataset, groups, passing), base.pooled, base.low
-    if not all(accepted for _, accepted in above):
-        np.minimum.at(best_estimates, groups.codes, within)
+    passing = np.flatnonzero(selection.q_values <= settings.fdr)
+    codes, thresholds = groups.codes.take(passing).astype(np.intp), np.full(len(groups.names), np.inf)
+    np.minimum.at(thresholds, codes, dataset.scores.take(passing))
+    cells = np.bincount(2 * codes + dataset.is_target.take(passing), minlength=2 * len(groups.names))
+    above, pooled, low = cells.reshape(-1, 2).tolist(), base.pooled, base.low
     rows = []
     for code, name in enumerate(groups.names):
         ratio, (decoys, targets) = for_group(settings.ratio, name, 1.0), base.totals[code]
@@ -93,7 +93,7 @@ def tabulate(
             code, _pooled_level(settings) if method_named(settings.method).has_levels else None
         )
         wrong, accepted = above[code]
-        own_level = selection.levels.get(code)
+        own_level, best_estimate = selection.levels.get(code), curves.q_values[code].values[-1] / ratio
         rows.append(
             GroupRow(
                 group=name,
@@ -107,9 +107,7 @@ def tabulate(
                 members=" | ".join(groups.merged) if name == RARE else name,
                 note=""
                 if accepted
-                else _why_empty(
-                    targets, own_level, best_estimates[code] / ratio, selection.correction_factor, settings
-                ),
+                else _why_empty(targets, own_level, best_estimate, selection.correction_factor, settings),
                 fdp_bound=stats.fdp_bound(accepted, wrong) if accepted and ratio <= 1 else None,
                 pooled_accepted=pooled[code][1],
                 pooled_decoys=pooled[code][0],
@@ -119,11 +117,6 @@ def tabulate(
             )
         )
     return rows
-
-
-def _tally(dataset: Dataset, groups: Groups, mask: BoolArray) -> list[list[int]]:
-    cells = (groups.codes.astype(np.int16) * 2 + dataset.is_target)[mask]
-    return list(np.bincount(cells, minlength=2 * len(groups.names)).reshape(-1, 2).tolist())
 
 
 def _pooled_level(settings: Settings) -> float:

@@ -23,9 +23,9 @@ from gcpsm.psms.schema import FORMAT_VERSION, LEARNED_SCORE, LINE
 from gcpsm.readers.registry import UNMATCHED
 from gcpsm.rescoring.result import Rescoring
 from gcpsm.settings import Settings
-from gcpsm.stats.error_probabilities import ErrorCurves
+from gcpsm.stats.group_curves import GroupCurves
 from gcpsm.stats.hypotheses import ROUNDING
-from gcpsm.support.arrays import FloatArray, IntArray
+from gcpsm.support.arrays import IntArray
 from gcpsm.support.columns import Column, from_codes
 from gcpsm.version import __version__
 
@@ -43,8 +43,7 @@ class Outcome:
     groups: Groups
     group_by: tuple[str, ...]
     selection: stats.Selection
-    group_q_values: FloatArray
-    error_curves: ErrorCurves
+    curves: GroupCurves
     group_rows: list[GroupRow]
     pooled_threshold: float | None
     """Oriented so that higher is better."""
@@ -105,13 +104,13 @@ class Outcome:
     @cached_property
     def _uncorrected(self) -> int:
         """What the groups would accept, each filtered alone."""
-        if self.selection.correction_factor is None:
+        if self.selection.correction_factor is None or (within := self.selection.group_q_values) is None:
             return self.total("accepted")
         ceilings = np.minimum(
             per_group(self.settings.group_fdr, self.groups.names, self.settings.fdr), self.settings.fdr
         )
-        near = np.flatnonzero(self.dataset.is_target & (self.group_q_values <= ceilings.max() * ROUNDING))
-        return int(np.count_nonzero(self.group_q_values[near] <= ceilings[self.groups.codes[near]] * ROUNDING))
+        near = np.flatnonzero(self.dataset.is_target & (within <= ceilings.max() * ROUNDING))
+        return int(np.count_nonzero(within[near] <= ceilings[self.groups.codes[near]] * ROUNDING))
 
     @property
     def trained_caveat(self) -> str:
@@ -143,16 +142,17 @@ class Outcome:
         """`function` of successive slices of the accepted PSMs, or of all competed ones, best first."""
 
         def complete(table: pa.Table, positions: IntArray) -> _Out:
+            scores, codes = self.dataset.scores.take(positions), self.groups.codes.take(positions)
+            within, chances = self.curves.at(scores, codes)
             added = {
                 "peptidoform": peptidoforms(table["peptide"], table["modifications"]),
-                "group": from_codes(self.groups.codes[positions], self.groups.names),
+                "group": from_codes(codes, self.groups.names),
                 "q_value": pa.array(self.selection.q_values[positions]),
-                "group_q_value": pa.array(self.group_q_values[positions]),
+                "group_q_value": pa.array(within),
             } | ({"accepted": pa.array(self.selection.accepted[positions])} if everything else {})
-            chances = self.error_curves.chances(self.dataset.scores[positions], self.groups.codes[positions])
             added["error_probability"] = pa.array(chances)
             if self.rescoring:
-                learned = self.dataset.scores[positions] if self.is_rescored else [None] * len(positions)
+                learned = scores if self.is_rescored else [None] * len(positions)
                 added[LEARNED_SCORE] = pa.array(learned, pa.float64())
             added |= {name: column.take(positions) for name, column in self.marks.items()}
             # The table of all PSMs is valid input, and --sites would need the localisations again.

@@ -55,6 +55,7 @@ class Search:
         about_names = options.check_names(settings, grouped.groups, strict=strict_names and not settings.pilot)
         return replace(grouped, warnings=grouped.warnings + about_names)
 
-    def filter(self, settings: Settings, strict_names: bool = False) -> Outcome:
+    def filter(self, settings: Settings, strict_names: bool = False, only_accepted: bool = False) -> Outcome:
+        """With `only_accepted`, the q-values of the other hypotheses may be too high."""
         grouped = self.group(settings, strict_names)
-        return decide(grouped, settings, paths.learn(grouped, settings, self.progress))
+        return decide(grouped, settings, paths.learn(grouped, settings, self.progress), only_accepted)

@@ -19,16 +19,18 @@ class Ladder:
 
     @classmethod
     def of(cls, data: Hypotheses, members: IntArray) -> "Ladder":
-        scores = data.scores[members]
-        ranking = descending(scores).astype(members.dtype)
-        scores = scores[ranking]
+        scores = data.scores.take(members)
+        ranking = descending(scores)
+        scores = scores.take(ranking)
         ends_block = np.append(scores[1:] != scores[:-1], True)
         del scores
-        targets = np.cumsum(data.is_target[members][ranking], dtype=members.dtype)
+        order = members.take(ranking)
+        del ranking
+        targets = np.cumsum(data.is_target.take(order), dtype=members.dtype)
         decoys = np.arange(1, len(members) + 1, dtype=members.dtype) - targets
         if not ends_block.all():
-            targets, decoys = targets[ends_block], decoys[ends_block]
-        return cls(members[ranking], targets, decoys)
+            targets, decoys = targets.compress(ends_block), decoys.compress(ends_block)
+        return cls(order, targets, decoys)
 
     def estimates(self) -> FloatArray:
         """(D+1)/T at each rung."""
@@ -38,7 +40,8 @@ class Ladder:
     def spread(self, by_rung: FloatArray, out: FloatArray) -> None:
         """Give each hypothesis its rung's value."""
         tied = len(by_rung) < len(self.order)
-        out[self.order] = np.repeat(by_rung, np.diff(self.targets + self.decoys, prepend=0)) if tied else by_rung
+        values = np.repeat(by_rung, np.diff(self.targets + self.decoys, prepend=0)) if tied else by_rung
+        out[self.order.astype(np.intp)] = values
 
 
 def least_from_here_on(values: FloatArray) -> FloatArray:

@@ -10,12 +10,12 @@ from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
 
 def pooled_cuts(scores: FloatArray, is_target: BoolArray, levels: ArrayLike) -> tuple[FloatArray, IntArray]:
     """For each bound on (D+1)/T: a cut that the passing scores reach (NaN if none pass), and the targets that do."""
-    targets, decoys = scores[is_target], scores[~is_target]
+    targets, decoys = scores.compress(is_target), scores.compress(~is_target)
     # The best places to stop are just above each decoy, and below everything. Too many decoys can never pass.
     most, everything = int(np.max(levels) * len(targets)) + 2, len(targets)
     if most < len(decoys):
         decoys.partition(-most)
-        targets = targets[targets > decoys[-most]]
+        targets = targets.compress(targets > decoys[-most])
     tops = np.sort(decoys[-most:])
     targets.sort()
     kept = np.append(len(targets) - np.searchsorted(targets, tops, "right")[::-1], everything)

@@ -14,6 +14,7 @@ from gcpsm.support.arrays import FloatArray, IntArray
 _EVEN_SHARE = 0.1
 _MOST_CELLS = 2**16  # lanes × groups: small enough to stay in cache
 _STEPS_PER_LANE = 16
+_JUST_ABOVE = 1.001
 
 
 def budget(
@@ -29,8 +30,14 @@ def budget(
 
     The FDR is at most `fdr` in the whole list and `group_fdr` in each group, if wrong matches' labels are independent.
     """
+    return budget_up_to(1.0, Hypotheses.of(scores, is_target, groups), fdr, ratio, group_fdr)
+
+
+def budget_up_to(
+    highest: float, data: Hypotheses, fdr: float, ratio: PerGroup, group_fdr: PerGroup | None
+) -> Selection:
+    """The q-values above `highest` are only upper bounds. They are most of them, and most of the work."""
     check_level(fdr)
-    data = Hypotheses.of(scores, is_target, groups)
     ratios, limits = data.per_group(ratio, 1.0, "ratio"), ceilings(data, fdr, group_fdr)
     ladders = [Ladder.of(data, members) for members in data.members()]
     q_values = np.empty(len(data.scores))
@@ -38,7 +45,7 @@ def budget(
         # Of the rungs with one decoy count, only the lowest can be a threshold.
         stops = [np.flatnonzero(np.append(ladder.decoys[1:] != ladder.decoys[:-1], True)) for ladder in ladders]
         steps = _Steps.of(ladders, stops, ratios, limits / fdr)
-        by_group = np.split(_exit_levels(steps), steps.first[1:])
+        by_group = np.split(_exit_levels(steps, highest), steps.first[1:])
         for ladder, rungs, levels in zip(ladders, stops, by_group, strict=True):
             ladder.spread(np.repeat(least_from_here_on(levels[1:]), np.diff(rungs, prepend=-1)), q_values)
     return data.select(q_values, fdr, levels=data.by_name(limits / ratios))
@@ -84,14 +91,14 @@ class _Steps:
         return cls(first, last, targets, own, cost, least)
 
 
-def _exit_levels(steps: _Steps) -> FloatArray:
+def _exit_levels(steps: _Steps, highest: float) -> FloatArray:
     """The level below which each step is given up; steps that are jumped over keep 1.
 
-    Lowering α from 1 and retreating whichever group fails first visits every greatest fixed point in turn.
+    Lowering α from `highest` and retreating whichever group fails first visits every greatest fixed point in turn.
     That walk is sequential, so the range of α is cut into lanes, and all lanes advance together.
     """
     exits = np.ones(len(steps.own))
-    level = _lane_starts(steps)
+    level = _lane_starts(steps, highest)
     end = np.append(level[1:], 0.0)
     at = np.repeat(steps.last[:, None], len(level), axis=1)
     own, cost, total = steps.own[at], steps.cost[at], steps.targets[at].sum(axis=0)
@@ -117,13 +124,14 @@ def _exit_levels(steps: _Steps) -> FloatArray:
     return exits
 
 
-def _lane_starts(steps: _Steps) -> FloatArray:
+def _lane_starts(steps: _Steps, highest: float) -> FloatArray:
     """Falling levels that split the steps about evenly. They change the speed, never the result."""
     lanes = min(len(steps.own) // _STEPS_PER_LANE, _MOST_CELLS // len(steps.first))
     stride = max(len(steps.own) // max(lanes, 1), 1)
     total = max(steps.targets[steps.last].sum(), 1)
     guesses = np.maximum(steps.least_own[::stride], steps.cost[::stride] / total)
-    return np.append(1.0, np.unique(guesses[(guesses > 0) & (guesses < 1)])[::-1])
+    start = min(highest * _JUST_ABOVE, 1.0)  # A lane records nothing at its very start.
+    return np.append(start, np.unique(guesses[(guesses > 0) & (guesses < start)])[::-1])
 
 
 def _retreat(steps: _Steps, failed: IntArray, first: IntArray, level: FloatArray, accepted: IntArray) -> IntArray:

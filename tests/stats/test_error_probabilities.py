@@ -6,13 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import isotonic_regression
 
-from gcpsm.stats.error_probabilities import ErrorCurves
+from gcpsm.stats.group_curves import GroupCurves
+from gcpsm.stats.sorted_scores import sort_by_group
 from tests.support import competed, psms, table
 
 
 def chances(scores, is_target, ratio=1.0):
     codes = np.zeros(len(scores), int)
-    return ErrorCurves.fit(scores, is_target, codes, np.array([ratio])).chances(scores, codes)
+    return GroupCurves.fit(sort_by_group(scores, is_target, codes, 1), np.array([ratio])).at(scores, codes)[1]
 
 
 def by_scipy(scores, is_target, ratio=1.0):

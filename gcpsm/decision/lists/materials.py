@@ -31,4 +31,6 @@ class Materials:
         return self._at("peptide")
 
     def _at(self, level: str) -> Outcome:
-        return self.outcome if self.settings.level == level else self.search.filter(replace(self.settings, level=level))
+        if self.settings.level == level:
+            return self.outcome
+        return self.search.filter(replace(self.settings, level=level), only_accepted=True)

@@ -50,6 +50,6 @@ def accepted_psms(materials: Materials) -> tuple[BoolArray, list[str]]:
         keep_group=tuple(name for name in settings.keep_group if name in known),
     )
     regrouped = replace(psms, traits=psms.traits | {_GROUPING: Categories.of(trait.codes, names)})
-    outcome = Search(regrouped, progress=materials.search.progress).filter(own)
+    outcome = Search(regrouped, progress=materials.search.progress).filter(own, only_accepted=True)
     new = [warning for warning in outcome.warnings if warning not in materials.outcome.warnings]
     return outcome.selection.accepted, warnings + [f"Among the sites' PSMs: {warning}" for warning in new]

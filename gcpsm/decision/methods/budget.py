@@ -7,10 +7,14 @@ from gcpsm.decision.methods.entry import (
     Problem,
     Promise,
 )
+from gcpsm.stats.hypotheses import Hypotheses
+from gcpsm.stats.shared_budget import budget_up_to
 
 
 def _select(problem: Problem) -> stats.Selection:
-    return stats.budget(*problem.arrays, problem.settings.fdr, ratio=problem.ratios, group_fdr=problem.ceilings)
+    fdr = problem.settings.fdr
+    highest = fdr if problem.only_accepted else 1.0
+    return budget_up_to(highest, Hypotheses.of(*problem.arrays), fdr, problem.ratios, problem.ceilings)
 
 
 METHOD = Method(

@@ -23,6 +23,8 @@ class Problem:
     dataset: Dataset
     groups: Groups
     settings: Settings
+    only_accepted: bool = False
+    """Whether the q-values above --fdr go unused, so that a method may give mere bounds for them."""
 
     @property
     def arrays(self) -> tuple[FloatArray, BoolArray, IntArray]:
