@@ -9,8 +9,10 @@ import pyarrow as pa
 from gcpsm.support.columns import Column
 
 LIST_NAMES = ("peptides", "proteins", "sites")
-MapRows = Callable[[Callable[[pa.Table], Any]], Iterable[Any]]
-"""Gives a function's results on successive slices of some rows, best first. There is at least one slice."""
+OfEachRow = Callable[[pa.Table], pa.Table]
+"""Gives a row for each row, whichever others come with it."""
+MapRows = Callable[[OfEachRow], Iterable[pa.Table]]
+"""Gives a function's results on some rows, in slices from the best to the worst. There is at least one slice."""
 Rate = Literal["guaranteed", "estimated", "none"]
 """How far a list's error rate is known."""
 

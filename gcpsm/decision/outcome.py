@@ -1,10 +1,10 @@
 """A finished run, and the tables and words that describe it."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,11 +12,12 @@ import pyarrow as pa
 from gcpsm import stats
 from gcpsm.decision import explaining, guarantees
 from gcpsm.decision.group_table import GroupRow
-from gcpsm.decision.level_list import LevelList
+from gcpsm.decision.level_list import LevelList, OfEachRow
 from gcpsm.decision.methods import method_named
 from gcpsm.decision.methods.entry import per_group
 from gcpsm.grouping.groups import Groups
 from gcpsm.loading.dataset import Dataset
+from gcpsm.loading.ranked_rows import map_ranked
 from gcpsm.loading.sites.probabilities import PROBABILITY
 from gcpsm.modifications.proforma import peptidoforms
 from gcpsm.psms.schema import FORMAT_VERSION, LEARNED_SCORE, LINE
@@ -29,7 +30,6 @@ from gcpsm.support.arrays import IntArray
 from gcpsm.support.columns import Column, from_codes
 from gcpsm.version import __version__
 
-_Out = TypeVar("_Out")
 _LOCALISATIONS = re.compile(f".+: ({PROBABILITY}|the gap in .+)")
 """The titles of the columns that `convert --sites` stores for gcpsm's own use."""
 
@@ -138,10 +138,10 @@ class Outcome:
             )
         return [*found, "Decoys do not see a right sequence with the wrong modification or site."]
 
-    def map_psms(self, function: Callable[[pa.Table], _Out], everything: bool = False) -> Iterator[_Out]:
-        """`function` of successive slices of the accepted PSMs, or of all competed ones, best first."""
+    def map_psms(self, function: OfEachRow, everything: bool = False) -> Iterator[pa.Table]:
+        """`function` of the accepted PSMs, or of all competed ones, in slices from the best to the worst."""
 
-        def complete(table: pa.Table, positions: IntArray) -> _Out:
+        def complete(table: pa.Table, positions: IntArray) -> pa.Table:
             scores, codes = self.dataset.scores.take(positions), self.groups.codes.take(positions)
             within, chances = self.curves.at(scores, codes)
             added = {
@@ -161,7 +161,7 @@ class Outcome:
             return function(pa.table(own | added))
 
         accepted = self.selection.accepted
-        return self.dataset.map_rows(np.arange(len(accepted)) if everything else np.flatnonzero(accepted), complete)
+        return map_ranked(self.dataset, np.arange(len(accepted)) if everything else np.flatnonzero(accepted), complete)
 
     def psms(self, everything: bool = False) -> pa.Table:
         return pa.concat_tables(self.map_psms(lambda table: table, everything))

@@ -82,7 +82,7 @@ def _as_listed(psms: Dataset, scores: FloatArray) -> tuple[Evidence, bool]:
 
 def _columns(psms: Dataset) -> tuple[Column, Column]:
     peptides, lists = [], []
-    for part, table, _ in psms.tables(np.arange(len(psms.scores))):
+    for part, table, _ in psms.tables(np.arange(len(psms.scores)), ("peptide", "proteins")):
         require_peptides(table, part.sources[0], "--proteins")
         peptides.append(whole(as_text(table["peptide"])))
         lists.append(whole(as_text(table["proteins"])))

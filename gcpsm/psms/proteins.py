@@ -7,7 +7,6 @@ protein, that text has no decoy tag, and would turn a decoy into a target.
 import ast
 import re
 
-import numpy as np
 import pyarrow.compute as pc
 
 from gcpsm.psms.tags import without_tag
@@ -16,10 +15,9 @@ from gcpsm.support.columns import (
     as_text,
     distinct,
     from_codes,
+    holds_any,
     map_distinct,
-    pieces,
     replace_letter,
-    string_buffers,
 )
 
 _UNIPROT = re.compile(r"(?:^|_)(?:sp|tr)\|\w+(?:-\d+)?\|")
@@ -85,8 +83,7 @@ def from_python_lists(lists: Column) -> Column:
 
 def has_descriptions(text: Column) -> bool:
     """Whether any cell may hold more than accessions."""
-    spans = (data[offsets[0] : offsets[-1]] for offsets, data in map(string_buffers, pieces(text)))
-    return any(np.any(data == letter) for data in spans for letter in b" [(")
+    return holds_any(text, b" [(")
 
 
 def accession(header: str) -> str:

@@ -27,11 +27,11 @@ def whole(column: Column) -> Column:
         return column
     if column.type == pa.string():
         offsets = (string_buffers(chunk)[0] for chunk in column.chunks)
-        _require_room(sum(int(own[-1] - own[0]) for own in offsets))
+        require_room(sum(int(own[-1] - own[0]) for own in offsets))
     return column.combine_chunks()
 
 
-def _require_room(text_bytes: int) -> None:
+def require_room(text_bytes: int) -> None:
     """Checked beforehand, since some of Arrow's kernels let their offsets wrap around."""
     if text_bytes > limits.COLUMN_BYTES:
         raise pa.ArrowCapacityError(f"{text_bytes:,} bytes of text do not fit in one array")
@@ -41,7 +41,7 @@ def _require_room_to_expand(array: Column) -> None:
     if array.dictionary.type == pa.string():
         lengths = pc.binary_length(array.dictionary)
         if len(array) * (pc.max(lengths).as_py() or 0) > limits.COLUMN_BYTES:
-            _require_room(pc.sum(lengths.take(array.indices)).as_py() or 0)
+            require_room(pc.sum(lengths.take(array.indices)).as_py() or 0)
 
 
 def pieces(column: Column) -> list[Column]:
@@ -63,6 +63,12 @@ def by_slices(function: Callable[..., Column], *columns: Column) -> Column:
 
     parts = list(ordered_map(apply, range(0, len(columns[0]), _ROWS_PER_SLICE), workers_for(columns[0])))
     return pa.chunked_array([chunk for part in parts for chunk in pieces(part)], parts[0].type)
+
+
+def as_mask(rows: IntArray, size: int) -> BoolArray:
+    mask = np.zeros(size, bool)
+    mask[rows] = True
+    return mask
 
 
 def filtered(table: pa.Table, mask: BoolArray, workers: int) -> pa.Table:
@@ -215,6 +221,12 @@ def string_buffers(array: Column) -> tuple[IntArray, NDArray[np.uint8]]:
         np.frombuffer(offsets, np.int32, len(array) + 1, array.offset * 4) if len(array) else np.zeros(1, np.int32),
         np.frombuffer(data or b"", np.uint8),
     )
+
+
+def holds_any(text: Column, letters: bytes) -> bool:
+    """Whether any cell has one of these ASCII letters."""
+    spans = (data[offsets[0] : offsets[-1]] for offsets, data in map(string_buffers, pieces(text)))
+    return any((span == letter).any() for span in spans for letter in letters)
 
 
 def replace_letter(text: Column, old: str, new: str) -> Column:

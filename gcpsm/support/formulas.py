@@ -1,10 +1,9 @@
 """Keeping text from being run as a spreadsheet formula: a leading apostrophe, put on and taken off."""
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.support.columns import Column, pieces, string_buffers
+from gcpsm.support.columns import Column, holds_any, pieces, string_buffers
 
 # Text that already starts with apostrophes before such a sign gets one more, so that taking one off is exact.
 _RISKY = r"'*[=+\-@\t\r]"
@@ -12,10 +11,9 @@ _NUMBER = r"(?i)^[+-]((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)$"
 
 
 def _any_could_be_risky(text: Column) -> bool:
-    wanted = np.zeros(256, bool)
-    wanted[list(b"'=+-@\t\r")] = True
     buffers = (string_buffers(chunk) for chunk in pieces(text))
-    return any(len(data) and wanted[data.take(offsets[:-1], mode="clip")].any() for offsets, data in buffers)
+    initials = b"".join(data.take(offsets[:-1], mode="clip").tobytes() for offsets, data in buffers if len(data))
+    return any(sign in initials for sign in b"'=+-@\t\r")
 
 
 def escape(text: Column) -> Column:
@@ -26,7 +24,7 @@ def escape(text: Column) -> Column:
 
 
 def unescape(text: Column) -> Column:
-    if any(ord("'") in string_buffers(chunk)[1] for chunk in pieces(text)):
+    if holds_any(text, b"'"):
         return pc.replace_substring_regex(text, f"^'({_RISKY})", r"\1")
     return text
 

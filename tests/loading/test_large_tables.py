@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
 
-from gcpsm.loading import dataset, row_store
+from gcpsm.loading import ranked_rows, row_store
 from gcpsm.support import columns
 from tests.support import run, save
 
@@ -30,11 +30,13 @@ def test_slices_threads_and_temporary_files_change_no_row(flags, monkeypatch):
     run(*arguments, "small")
     monkeypatch.setattr(columns, "_FEW_ROWS", 10)
     monkeypatch.setattr(columns, "_ROWS_PER_SLICE", 700)
-    monkeypatch.setattr(dataset, "_ROWS_PER_BATCH", 900)
+    monkeypatch.setattr(ranked_rows, "_ROWS_PER_SLICE", 400)
+    run(*arguments, "sliced")
+    monkeypatch.setattr(ranked_rows, "_ROWS_PER_BATCH", 900)
     monkeypatch.setattr(row_store, "MEMORY_FOR_ROWS", 200_000)
     run(*arguments, "large")
     written = Path("small.all.tsv").read_text()
-    assert Path("large.all.tsv").read_text() == written
+    assert Path("large.all.tsv").read_text() == Path("sliced.all.tsv").read_text() == written
     assert "\trun_1.00001.00001.2\t" in written
 
 

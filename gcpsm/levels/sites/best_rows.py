@@ -57,7 +57,9 @@ class Carriers:
         for placed in placements:
             is_carrier[placed.rows] = True
         rows = np.flatnonzero(is_carrier)
-        tables = [pa.table({name: as_text(table[name]) for name in _COLUMNS}) for _, table, _ in psms.tables(rows)]
+        tables = [
+            pa.table({name: as_text(table[name]) for name in _COLUMNS}) for _, table, _ in psms.tables(rows, _COLUMNS)
+        ]
         table = pa.concat_tables(tables).combine_chunks()
         homes = find_homes(table, database, psms.settings.decoy_pattern) if database else None
         return cls(psms, rows, table, database, homes)

@@ -15,6 +15,7 @@ from gcpsm.psms.schema import LEARNED_SCORE, replace_column
 from gcpsm.support.arrays import BoolArray, HashArray, IntArray
 from gcpsm.support.columns import Column, as_text, map_distinct, pieces, string_buffers, to_numpy, whole
 from gcpsm.support.hashing import hash_text, mix
+from gcpsm.support.threads import ordered_map
 from gcpsm.writers.formats import masses, spectrum_ids
 
 CONTROL = "[\x00-\x1f\ufffe\uffff]"
@@ -56,7 +57,7 @@ def psm_slices(outcome: Outcome, everything: bool) -> Iterator[pa.Table]:
         columns["scan"] = spectrum_ids.stated_scans(table)
         return _with_c_termini_placed(pa.table(columns))
 
-    return outcome.map_psms(narrow, everything)
+    return ordered_map(narrow, outcome.map_psms(lambda table: table, everything), outcome.settings.workers)
 
 
 def _with_c_termini_placed(table: pa.Table) -> pa.Table:
