@@ -23,13 +23,9 @@ def run(given: Given, settings: Settings, progress: Progress | None = None, stri
     """Filter the inputs as one dataset. With `strict_names`, an option that names a missing group is an error."""
     warnings = options.check_options(settings)
     database = lists.read_database(settings, progress)
-
-    def meanwhile() -> None:
-        paths.warm_up(settings)
-        if database:
-            database.build_index()
-
-    search, _ = both(partial(read_search, given, settings, progress), meanwhile, settings.workers)
+    search, _ = both(
+        partial(read_search, given, settings, progress), partial(paths.warm_up, settings), settings.workers
+    )
     outcome = search.filter(settings, strict_names)
     warnings += input_warnings(search.psms.sources, settings)
     return lists.added_to(replace(outcome, warnings=warnings + outcome.warnings), search, database, strict_names)

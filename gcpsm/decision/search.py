@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from gcpsm.decision import options, paths, pilot
 from gcpsm.decision.deciding import decide
 from gcpsm.decision.grouped import Grouped, form_groups
@@ -12,7 +14,7 @@ from gcpsm.levels import peptides
 from gcpsm.loading.dataset import Dataset
 from gcpsm.rescoring.columns import require_unwanted
 from gcpsm.settings import Settings
-from gcpsm.support.arrays import BoolArray, HashArray
+from gcpsm.support.arrays import BoolArray, HashArray, IntArray
 from gcpsm.support.progress import Progress
 
 _SHIFT = "mass-shift"
@@ -34,8 +36,12 @@ class Search:
         return peptides.identities(self.psms, peaks)
 
     @cached_property
-    def is_best_of_peptide(self) -> BoolArray:
+    def best_of_peptide(self) -> IntArray:
         return peptides.best_of_each(self.psms, self.peptides)
+
+    @cached_property
+    def is_best_of_peptide(self) -> BoolArray:
+        return np.asarray(self.best_of_peptide == np.arange(len(self.best_of_peptide)))
 
     def hypotheses(self, settings: Settings) -> Dataset:
         """Those of `settings.level`."""

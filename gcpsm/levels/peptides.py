@@ -5,13 +5,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.errors import InputError
-from gcpsm.loading.best_hits import winners
+from gcpsm.loading.best_hits import champions
 from gcpsm.loading.dataset import Dataset
 from gcpsm.loading.traits import Categories, Extractor, Hashes
 from gcpsm.psms.identity import peptide_keys
 from gcpsm.psms.source import OUTSCORED_IN_PEPTIDE, Source
 from gcpsm.settings import Settings
-from gcpsm.support.arrays import BoolArray, HashArray
+from gcpsm.support.arrays import BoolArray, HashArray, IntArray
 from gcpsm.support.columns import as_text, first_true
 from gcpsm.support.hashing import hash_text, mix
 
@@ -43,8 +43,9 @@ def identities(psms: Dataset, peaks: Categories | None) -> HashArray:
     return trait.values if peaks is None else mix(trait.values, hash_text(pa.array(peaks.names))[peaks.codes])
 
 
-def best_of_each(psms: Dataset, peptides: HashArray) -> BoolArray:
-    return winners(peptides, psms.scores, lambda rows: psms.keys[rows])
+def best_of_each(psms: Dataset, peptides: HashArray) -> IntArray:
+    """For each PSM, the best PSM of its peptide."""
+    return champions(peptides, psms.scores, lambda rows: psms.keys[rows])
 
 
 def count_the_others_as_dropped(psms: Dataset, won: BoolArray) -> None:

@@ -12,7 +12,7 @@ from gcpsm.levels.database_links import of_own_kind, with_reversed_decoys
 from gcpsm.levels.links import Links
 from gcpsm.levels.peptides import require_peptides
 from gcpsm.levels.twins import find_tags
-from gcpsm.loading.best_hits import winners
+from gcpsm.loading.best_hits import champions, numbered_by_winner
 from gcpsm.loading.dataset import Dataset
 from gcpsm.psms.identity import sequence_keys
 from gcpsm.psms.proteins import from_doubtful_lists
@@ -60,8 +60,7 @@ def _as_listed(psms: Dataset, scores: FloatArray) -> tuple[Evidence, bool]:
     """And whether the lists look complete: each input, the targets and the decoys all have rows with several."""
     peptides, lists = _columns(psms)
     sequences = sequence_keys(pa.table({"peptide": peptides}), psms.settings.workers)
-    best = np.flatnonzero(winners(sequences, scores, lambda rows: psms.keys[rows]))
-    of_psm = to_numpy(pc.index_in(pa.array(sequences), pa.array(sequences[best])))
+    best, of_psm = numbered_by_winner(champions(sequences, scores, psms.keys.take))
     is_target = psms.is_target[best]
 
     listed = _by_psm(lists)
@@ -105,8 +104,7 @@ def _with_database(listed: Evidence, database: Database, lists_several: bool, de
     count, is_target, peptides = len(listed.scores), listed.is_target, listed.peptides
     placed = np.count_nonzero(listed.links.covers(count))
     if lists_several and placed == count:
-        targets = peptides.filter(is_target)
-        return _checked(listed, database, np.bincount(database.locate(targets).peptides, minlength=len(targets)) > 0)
+        return _checked(listed, database, database.holds(peptides.filter(is_target)))
 
     matches = database.locate(peptides)
     found = Links(matches.peptides, matches.proteins, database.accessions)

@@ -20,6 +20,17 @@ def descending(scores: FloatArray, ties: HashArray | None = None) -> IntArray:
     return order
 
 
+def equal_runs(keys: HashArray) -> tuple[IntArray, IntArray]:
+    """The positions whose key may repeat, with equal keys side by side, and where each key starts among them."""
+    order, alike = _by_leading_bits(keys.view(np.int64).copy())
+    rows = order.take(alike)
+    values = keys.view(np.int64).take(rows)
+    if np.any(values[1:] < values[:-1]):
+        by_value = np.argsort(values, kind="stable")  # Quick, since they are nearly in order.
+        rows, values = rows.take(by_value), values.take(by_value)
+    return rows, np.flatnonzero(np.append(True, values[1:] != values[:-1]))[: len(rows)]
+
+
 def _by_leading_bits(keys: IntArray) -> tuple[IntArray, IntArray]:
     """The order by all but the lowest bits, and the places in it that those bits leave undecided. It uses up `keys`."""
     bits = len(keys).bit_length()

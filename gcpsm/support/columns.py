@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gcpsm import limits
-from gcpsm.support.arrays import BoolArray, HashArray, IntArray
+from gcpsm.support.arrays import BoolArray, ByteArray, HashArray, IntArray
 from gcpsm.support.threads import both, ordered_map
 
 Column: TypeAlias = Any
@@ -237,11 +237,20 @@ def replace_letter(text: Column, old: str, new: str) -> Column:
         return pa.chunked_array([replace_letter(chunk, old, new) for chunk in text.chunks], pa.string())
     offsets, data = string_buffers(text)
     data = data[offsets[0] : offsets[-1]]
-    if not len(places := np.flatnonzero(data == ord(old))):
+    if (changed := with_letter(data, old, new)) is data:
         return text
-    data = data.copy()
-    data[places] = ord(new)
-    return pa.StringArray.from_buffers(len(text), pa.py_buffer(offsets - offsets[0]), pa.py_buffer(data))
+    return pa.StringArray.from_buffers(len(text), pa.py_buffer(offsets - offsets[0]), pa.py_buffer(changed))
+
+
+def with_letter(data: ByteArray, old: str, new: str) -> ByteArray:
+    """`data` itself if it lacks `old`, and else a copy with `new` in those places."""
+    is_old = data == ord(old)
+    if not is_old.any():
+        return data
+    changed: ByteArray = is_old.view(np.uint8)
+    changed *= ord(old) ^ ord(new)
+    changed ^= data
+    return changed
 
 
 def only_capitals(text: Column) -> bool:

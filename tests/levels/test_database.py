@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gcpsm.errors import InputError
-from gcpsm.levels import database
 from gcpsm.levels.database import Database
 from gcpsm.levels.sites.in_proteins import protein_columns
 from gcpsm.settings import Settings
+from gcpsm.support import occurrences
 from tests.levels.searches import fasta, filtered, proteome, search
 from tests.support import read, refusal, save, summary
 
@@ -27,10 +27,10 @@ def opened(content):
 
 
 @given(
-    st.lists(st.text("AILK", min_size=1, max_size=40), min_size=1, max_size=5),
+    st.lists(st.text("AILK", min_size=1, max_size=90), min_size=1, max_size=5),
     st.lists(st.text("AILK", max_size=8), max_size=5),
-    st.lists(st.tuples(st.integers(0, 60), st.integers(1, 30), st.sampled_from(["", "A"])), max_size=8),
-    st.sampled_from([3, 2**21]),
+    st.lists(st.tuples(st.integers(0, 60), st.integers(1, 80), st.sampled_from(["", "A"])), max_size=8),
+    st.sampled_from([3, 2**15]),
 )
 def test_locate_finds_what_str_find_does(proteins, peptides, cuts, at_once):
     peptides += ["".join(proteins)[start : start + size] + end for start, size, end in cuts]
@@ -42,7 +42,8 @@ def test_locate_finds_what_str_find_does(proteins, peptides, cuts, at_once):
         if peptide and protein.replace("I", "L").find(peptide.replace("I", "L"), start) == start
     ]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(database, "_CANDIDATES_AT_ONCE", at_once)
+        patch.setattr(occurrences, "_CANDIDATES_AT_ONCE", at_once)
+        patch.setattr(occurrences, "_PLACES_IN_CACHE", at_once)
         found = Database.read(str(fasta(dict(enumerate(proteins)))), Settings()).locate(
             pa.array(["sliced off", *peptides])[1:]
         )

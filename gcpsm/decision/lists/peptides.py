@@ -8,16 +8,15 @@ import pyarrow as pa
 from gcpsm.decision import guarantees
 from gcpsm.decision.level_list import LevelList
 from gcpsm.decision.lists.materials import Materials
-from gcpsm.support.columns import numbered
+from gcpsm.loading.best_hits import numbered_by_winner
 
 
 def make(materials: Materials) -> LevelList:
     outcome, search, settings = materials.of_peptides, materials.search, materials.settings
-    codes, _ = numbered(search.peptides)
-    own = codes[search.is_best_of_peptide]
+    best, codes = numbered_by_winner(search.best_of_peptide)
     counts = {
-        "psms": np.bincount(codes)[own],
-        "accepted_psms": np.bincount(codes[materials.of_psms.selection.accepted], minlength=len(own))[own],
+        "psms": np.bincount(codes),
+        "accepted_psms": np.bincount(codes.compress(materials.of_psms.selection.accepted), minlength=len(best)),
     }
     counted = replace(outcome, marks={name: pa.array(values) for name, values in counts.items()})
     promise = guarantees.promise_of(settings.method, settings, groups=outcome.groups)

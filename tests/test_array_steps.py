@@ -1,0 +1,35 @@
+"""The quick array steps, each against a plain version of itself."""
+
+import numpy as np
+import pyarrow as pa
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gcpsm.loading.best_hits import champions
+from gcpsm.support.hashing import hash_text, mix
+
+ODD = 0x9E3779B97F4A7C15
+
+
+def plain_hash(text):
+    data = text.encode()
+    state = len(data) * ODD % 2**64
+    for start in range(0, len(data) or 1, 8):
+        state = (state ^ int.from_bytes(data[start : start + 8], "little")) * ODD % 2**64
+        state = (state ^ state >> 32) * ODD % 2**64
+    return mix(np.array([state], np.uint64), 0)[0]
+
+
+@given(st.lists(st.one_of(st.text(max_size=12), st.text("ab", min_size=28, max_size=70)), max_size=8))
+def test_a_hash_depends_on_its_own_text_alone(texts):
+    assert hash_text(pa.array(["sliced off", *texts])[1:]).tolist() == list(map(plain_hash, texts))
+
+
+KEYS = st.sampled_from([0, 1, 2, 2**40, 2**40 + 1, 2**63, 2**63 + 1, 2**64 - 1])
+
+
+@given(st.lists(st.tuples(KEYS, st.sampled_from([-np.inf, 0.0, 1.0]), st.integers(0, 2)), max_size=30))
+def test_the_champion_has_the_best_score_and_then_the_lowest_ticket(rows):
+    keys, scores, tickets = (np.array([row[n] for row in rows], kind) for n, kind in enumerate(["u8", "f8", "u8"]))
+    expected = [min(np.flatnonzero(keys == key), key=lambda row: (-scores[row], tickets[row])) for key in keys]
+    assert champions(keys, scores, tickets.take).tolist() == expected
