@@ -17,7 +17,8 @@ from gcpsm.loading.dataset import Dataset
 from gcpsm.psms.identity import sequence_keys
 from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.support.arrays import BoolArray, FloatArray, HashArray, IntArray
-from gcpsm.support.columns import Column, as_text, distinct, to_numpy, whole
+from gcpsm.support.columns import Column, as_mask, as_text, distinct, encoded, pieces, to_numpy
+from gcpsm.support.ranges import members_of_lists
 
 _ENOUGH_TO_SHARE = 1000  # decoy peptides
 _FIRST_ONLY = (
@@ -75,7 +76,8 @@ def _as_listed(psms: Dataset, scores: FloatArray) -> tuple[Evidence, bool]:
     is_own = tags.is_tagged[links.accessions] != is_target[links.sequences]
     is_untagged_decoy = ~is_target & ~links.where(is_own).covers(len(best))
     links = links.where(is_own | is_untagged_decoy[links.sequences])
-    evidence = Evidence(of_psm, scores[best], is_target, psms.keys[best], peptides.take(best), links, tags.bare)
+    of_best = peptides.filter(as_mask(best, len(scores)))
+    evidence = Evidence(of_psm, scores[best], is_target, psms.keys[best], of_best, links, tags.bare)
     return evidence, lists_several
 
 
@@ -83,17 +85,19 @@ def _columns(psms: Dataset) -> tuple[Column, Column]:
     peptides, lists = [], []
     for part, table, _ in psms.tables(np.arange(len(psms.scores)), ("peptide", "proteins")):
         require_peptides(table, part.sources[0], "--proteins")
-        peptides.append(whole(as_text(table["peptide"])))
-        lists.append(whole(as_text(table["proteins"])))
-    return pa.chunked_array(peptides), pa.chunked_array(lists)
+        peptides += pieces(as_text(table["peptide"]))
+        lists += pieces(as_text(table["proteins"]))
+    return pa.chunked_array(peptides, pa.string()), pa.chunked_array(lists, pa.string())
 
 
 def _by_psm(lists: Column) -> Links:
     """Links from the rows themselves."""
-    split = pc.split_pattern(from_doubtful_lists(lists), ";")
+    of_row, texts = encoded(lists)
+    split = pc.split_pattern(from_doubtful_lists(texts), ";")
     codes, names = distinct(pc.utf8_trim_whitespace(pc.list_flatten(split)))
-    rows = np.repeat(np.arange(len(lists)), to_numpy(pc.list_value_length(split)))
-    return Links(rows, codes.astype(np.int64), names).where(np.array([bool(x) for x in names], bool)[codes])
+    rows, entries = members_of_lists(to_numpy(pc.list_value_length(split)), of_row)
+    links = Links(rows, codes.astype(np.int64).take(entries), names)
+    return links.where(links.accessions != names.index("")) if "" in names else links
 
 
 def _with_database(listed: Evidence, database: Database, lists_several: bool, decoy_pattern: str | None) -> Evidence:

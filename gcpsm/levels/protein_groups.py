@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from gcpsm import stats
 from gcpsm.levels.protein_evidence import Evidence
 from gcpsm.stats.sorting import descending
 from gcpsm.support.arrays import BoolArray, IntArray
+from gcpsm.support.columns import as_mask, to_numpy
 from gcpsm.support.ranges import members_of_ranges
 
 GOOD = 0.01
@@ -57,12 +60,8 @@ def pick(evidence: Evidence, ratio: float) -> ProteinGroups:
     sequences, groups = _distinct_pairs(found.sequences, leaders[found.proteins])
     is_unique = np.bincount(sequences, minlength=count) == 1
 
-    ranking = descending(evidence.scores, evidence.keys)
-    places = np.empty(count, np.int64)
-    places[ranking] = np.arange(count)
-    best_places = np.full(len(leaders), count)
-    np.minimum.at(best_places, groups[is_unique[sequences]], places[sequences[is_unique[sequences]]])
-    ranked = np.argsort(best_places)[: np.count_nonzero(best_places < count)].tolist()
+    own = np.flatnonzero(is_unique.take(sequences))
+    ranked, best = _ranked(evidence, groups.take(own), sequences.take(own), len(leaders))
 
     members: dict[int, list[int]] = {}
     for protein, leader in enumerate(leaders.tolist()):
@@ -70,11 +69,11 @@ def pick(evidence: Evidence, ratio: float) -> ProteinGroups:
     kept = _without_outscored_twins(ranked, members, found.identities)
     numbers = np.full(len(leaders), -1)
     numbers[kept] = np.arange(len(kept))
-    is_kept = numbers[groups] >= 0
+    kept_links = np.flatnonzero(numbers.take(groups) >= 0)
     return ProteinGroups(
         members=[[found.names[protein] for protein in members[leader]] for leader in kept],
-        best=ranking[best_places[kept]],
-        links=(numbers[groups[is_kept]], sequences[is_kept]),
+        best=best[kept],
+        links=(numbers.take(groups.take(kept_links)), sequences.take(kept_links)),
         is_unique=is_unique,
         is_good=is_good,
         without_own_peptide=len(members) - len(ranked),
@@ -82,13 +81,26 @@ def pick(evidence: Evidence, ratio: float) -> ProteinGroups:
     )
 
 
+def _ranked(evidence: Evidence, groups: IntArray, sequences: IntArray, count: int) -> tuple[list[int], IntArray]:
+    """From links to the groups' own sequences: the groups that have one, best first, and each one's best sequence."""
+    scores, highest = evidence.scores.take(sequences), np.full(count, -np.inf)
+    np.maximum.at(highest, groups, scores)
+    leading = np.flatnonzero(scores == highest.take(groups))
+    leading = leading[descending(scores[leading], evidence.keys[sequences[leading]])]
+    firsts = leading[np.sort(np.unique(groups[leading], return_index=True)[1])]
+    best = np.zeros(count, np.int64)
+    best[groups[firsts]] = sequences[firsts]
+    return groups[firsts].tolist(), best
+
+
 def _numbered(evidence: Evidence, is_good: BoolArray) -> _Proteins:
     """A decoy is a protein of its own even where it has its target's accession, as after a separate search."""
     links, bare = evidence.links, evidence.bare_names
     sequences, codes = _distinct_pairs(links.sequences, 2 * links.accessions + evidence.is_target[links.sequences])
-    totals, good = np.bincount(codes).tolist(), np.bincount(codes, is_good[sequences]).tolist()
-    present = (code for code, total in enumerate(totals) if total)
-    order = sorted(present, key=lambda code: (-good[code], -totals[code], links.names[code // 2], code % 2))
+    totals, good = np.bincount(codes), np.bincount(codes, is_good.take(sequences))
+    present = np.flatnonzero(totals)
+    by_name = to_numpy(pc.rank(pa.array(links.names, pa.string()), tiebreaker="dense"))[present // 2]
+    order = present[np.lexsort((by_name, -totals[present], -good[present]))].tolist()
     numbers = np.zeros(len(totals), np.int64)
     numbers[order] = np.arange(len(order))
     identities = [(links.names[code // 2] if code % 2 else bare[code // 2], bool(code % 2)) for code in order]
@@ -99,15 +111,16 @@ def _numbered(evidence: Evidence, is_good: BoolArray) -> _Proteins:
 def _leaders(found: _Proteins, is_good: BoolArray) -> IntArray:
     """Each protein joins the first leader that holds all its good peptides, or all its peptides if none is good."""
     count, proteins, sequences = len(found.names), found.proteins, found.sequences
-    has_good = np.bincount(proteins, is_good[sequences], count) > 0
-    decides = is_good[sequences] | ~has_good[proteins]
-    needed = np.bincount(proteins[decides], minlength=count)
+    link_is_good = is_good.take(sequences)
+    decides = link_is_good | ~as_mask(proteins.compress(link_is_good), count).take(proteins)
+    needed = np.bincount(proteins.compress(decides), minlength=count)
     # A link's rivals are the earlier proteins that hold its sequence. A protein with a link that has none must lead.
+    is_first = np.diff(sequences, prepend=-1) != 0
     positions = np.arange(len(sequences))
-    firsts = np.maximum.accumulate(np.where(np.diff(sequences, prepend=-1) != 0, positions, 0))
+    firsts = np.maximum.accumulate(positions * is_first)
     rivals = positions - firsts
-    must_lead = np.bincount(proteins[decides & (rivals == 0)], minlength=count) > 0
-    open_links = np.flatnonzero(decides & ~must_lead[proteins])
+    must_lead = as_mask(proteins.compress(decides & is_first), count)
+    open_links = np.flatnonzero(decides & ~must_lead.take(proteins))
     open_links = open_links[np.argsort(proteins[open_links], kind="stable")]
 
     leaders = list(range(count))
@@ -137,6 +150,7 @@ def _without_outscored_twins(
 
 def _distinct_pairs(left: IntArray, right: IntArray) -> tuple[IntArray, IntArray]:
     """Sorted by `left`, then by `right`."""
-    width = int(right.max(initial=0)) + 1
-    pairs = np.sort(left.astype(np.int64) * width + right)
-    return np.divmod(pairs[np.diff(pairs, prepend=-1) != 0], width)
+    pairs = left.astype(np.int64) << 32 | right
+    pairs.sort()
+    pairs = pairs.compress(np.append(True, pairs[1:] != pairs[:-1])[: len(pairs)])
+    return pairs >> 32, pairs & (2**32 - 1)

@@ -14,6 +14,7 @@ import numpy as np
 from gcpsm.levels.links import Links
 from gcpsm.psms.tags import TAG, without_tag
 from gcpsm.support.arrays import BoolArray
+from gcpsm.support.columns import share
 
 _VOTERS = 500
 _LONGEST_TAG = 40
@@ -67,7 +68,7 @@ def _is_number(text: str) -> bool:
 
 def _marks_decoys(pattern: re.Pattern[str], links: Links, is_target: BoolArray) -> bool:
     marked = links.where(_matching(pattern, links.names)[links.accessions]).covers(len(is_target))
-    return bool(is_target.any() and marked[~is_target].mean() - marked[is_target].mean() >= _TELLING)
+    return bool(is_target.any() and share(marked, ~is_target) - share(marked, is_target) >= _TELLING)
 
 
 def _matching(pattern: re.Pattern[str], names: list[str]) -> BoolArray:

@@ -26,7 +26,7 @@ class Categories:
         return cls(np.array([numbers[name] for name in names], np.min_scalar_type(len(numbers)))[codes], list(numbers))
 
     def subset(self, mask: BoolArray) -> "Categories":
-        return Categories(self.codes[mask], self.names)
+        return Categories(self.codes.compress(mask), self.names)
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Numbers:
     values: FloatArray
 
     def subset(self, mask: BoolArray) -> "Numbers":
-        return Numbers(self.values[mask])
+        return Numbers(self.values.compress(mask))
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Hashes:
     values: HashArray
 
     def subset(self, mask: BoolArray) -> "Hashes":
-        return Hashes(self.values[mask])
+        return Hashes(self.values.compress(mask))
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,8 @@ def read_fasta(reading: Reading) -> dict[str, str]:
         from pyteomics import fasta
 
     data = b"".join(reading.blocks())
-    text = data.decode(encodings.detect(data[: 2**20]), "replace").replace("\r\n", "\n").replace("\r", "\n")
+    text = data.decode(encodings.detect(data[: 2**20]), "replace")
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
     text = _without_comments(text.replace("\ufeff", "").rstrip("\x1a"))
     if not text.startswith(">"):
         found = f"it starts with {shorten(text.partition(chr(10))[0], 60)}" if text else "it is empty"
@@ -26,17 +27,20 @@ def read_fasta(reading: Reading) -> dict[str, str]:
     text, empty = _two_lines_each(text)
     sequences: dict[str, str] = {}
     conflicts = []
-    for header, written in fasta.FASTA(io.StringIO(text), ignore_comments=True) if text else ():
-        name, sequence = accession(header), written if written.isalpha() else _residues(written)
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8")  # StringIO would take four bytes for a letter.
+    for header, written in fasta.FASTA(lines, ignore_comments=True) if text else ():
+        is_clean = written.encode().isalpha()
+        name, sequence = accession(header), written if is_clean else _residues(written)
         if not name:
             raise reading.error(f"the entry whose sequence is {shorten(sequence)} has no accession.")
         if not sequence:
             empty += 1
             continue
-        if not (sequence.isascii() and sequence.isalpha()):
+        if not (is_clean or sequence.encode().isalpha()):
             sign = next(sign for sign in sequence if not (sign.isascii() and sign.isalpha()))
             raise reading.error(f"the sequence of {shorten(name)} holds {sign!r}, which is not a residue.")
-        if sequences.setdefault(name, sequence.upper()) != sequence.upper():
+        capitals = sequence.upper()
+        if sequences.setdefault(name, capitals) != capitals:
             conflicts.append(name)
     if not sequences:
         raise reading.error("this FASTA file holds no sequences.")
@@ -66,10 +70,17 @@ def _two_lines_each(text: str) -> tuple[str, int]:
     Those are left out, since it would join such a header to the next one.
     """
     entries = [entry.partition("\n") for entry in text[1:].split("\n>")]
-    whole = [f">{header}\n{sequence}\n" for header, _, lines in entries if (sequence := "".join(lines.split()))]
+    whole = [
+        f">{header}\n{sequence}\n" for header, _, lines in entries if (sequence := lines.replace("\n", "").strip())
+    ]
     return "".join(whole), len(entries) - len(whole)
 
 
 def _residues(written: str) -> str:
     """A stop within a sequence keeps its place, so that no peptide is found across it."""
     return _NOT_RESIDUES.sub("", written).rstrip("*").replace("*", "X")
+
+
+def _one_line(lines: str) -> str:
+    joined = lines.replace("\n", "")
+    return joined if joined.encode().isalpha() else "".join(joined.split())

@@ -14,7 +14,7 @@ from gcpsm.modifications.wanted import asks_for, is_named
 from gcpsm.psms.identity import folded
 from gcpsm.psms.schema import numbers_in
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
-from gcpsm.support.columns import Column, first_true, to_numpy
+from gcpsm.support.columns import Column, first_true, holds_any, replace_letter, to_numpy
 
 PTMPROPHET = "PTMProphet "
 """Before the `ptm` attribute, in the name of what is taken from a pepXML."""
@@ -65,6 +65,8 @@ def is_ptmrs(column: str) -> bool:
 
 def from_inline(cells: Column, peptides: Column) -> Probabilities:
     """`AGS(0.98)T(0.02)K`, with `n(1.0)` and `c(1.0)` at the ends. PTMProphet's tables list one for each mass."""
+    if not holds_any(cells, b","):
+        return _from_one_inline(cells, peptides)
     split = pc.split_pattern(cells, ", ")
     owners = _owners(split)
     try:
@@ -77,20 +79,20 @@ def from_inline(cells: Column, peptides: Column) -> Probabilities:
 def _from_one_inline(cells: Column, peptides: Column) -> Probabilities:
     cells = pc.ascii_trim(cells, "_ ")
     cells = pc.if_else(pc.is_in(cells, pa.array(["-", "NA", "NaN", "nan"])), "", cells)
-    split = pc.split_pattern(pc.replace_substring(cells, ")", "("), "(")
+    split = pc.split_pattern(replace_letter(cells, ")", "("), "(")
     sizes, rows, pieces = to_numpy(pc.list_value_length(split)), _owners(split), split.flatten()
     shape = "is not like AGS(0.98)T(0.02)K"
     _refuse(sizes % 2 == 0, np.arange(len(sizes)), shape)
-    # Stretches of residues and numbers take turns.
-    is_number = (np.arange(len(rows)) - (np.cumsum(sizes) - sizes)[rows]) % 2 == 1
+    # Stretches of residues and numbers take turns, and each row has an odd count of the two.
+    is_number = ((np.arange(len(rows)) - rows) & 1).astype(bool)
     marked = pieces.filter(~is_number)
     stretches, starts = pc.ascii_trim(marked, "nc"), np.append(0, np.cumsum(sizes // 2 + 1)).astype(np.int32)
     bare = pc.binary_join(pa.ListArray.from_arrays(starts, stretches), "")
-    differs = pc.not_equal(*(pc.replace_substring(text, "I", "L") for text in (bare, peptides)))
+    differs = pc.not_equal(*(replace_letter(text, "I", "L") for text in (bare, peptides)))
     _refuse(to_numpy(pc.and_(differs, pc.not_equal(cells, ""))), np.arange(len(sizes)), f"{shape} with its peptide")
     passed = np.append(0, np.cumsum(to_numpy(pc.binary_length(stretches))))
-    before = np.flatnonzero(np.roll(is_number, -1)[~is_number])
-    rows = rows[is_number]
+    before = np.flatnonzero(np.roll(is_number, -1).compress(~is_number))
+    rows = rows.compress(is_number)
     positions = passed[before + 1] - passed[starts[rows]] + to_numpy(pc.ends_with(marked, "c"))[before]
     return Probabilities(rows, positions, _shares(pieces.filter(is_number), rows, 1))
 
@@ -128,7 +130,7 @@ def _owners(lists: Column) -> IntArray:
 
 
 def _shares(texts: Column, rows: IntArray, certain: int) -> FloatArray:
-    values = numbers_in(pa.table({"value": pc.replace_substring(texts, ",", ".")}), "value") / certain
+    values = numbers_in(pa.table({"value": replace_letter(texts, ",", ".")}), "value") / certain
     _refuse(~((values >= 0) & (values <= _ROUNDING)), rows, f"holds what is not a probability from 0 to {certain}")
     return np.minimum(values, 1.0)
 

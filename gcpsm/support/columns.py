@@ -71,6 +71,12 @@ def as_mask(rows: IntArray, size: int) -> BoolArray:
     return mask
 
 
+def share(marked: BoolArray, among: BoolArray) -> float:
+    """The mean of `marked[among]`, without a copy. NaN among none."""
+    count = np.count_nonzero(among)
+    return float(np.count_nonzero(marked & among) / count) if count else np.nan
+
+
 def filtered(table: pa.Table, mask: BoolArray, workers: int) -> pa.Table:
     """These rows, with each column in one piece. Going column by column saves a second copy of them all."""
     keep = pa.array(mask)
@@ -128,8 +134,8 @@ def _encoded_text(text: Column) -> tuple[IntArray, Column]:
     if not len(text):
         return np.zeros(0, np.int32), pa.array([], pa.string())
 
-    def encode(share: Column) -> tuple[IntArray, Column]:
-        chunks = pieces(share.dictionary_encode())  # They have one dictionary between them.
+    def encode(part: Column) -> tuple[IntArray, Column]:
+        chunks = pieces(part.dictionary_encode())  # They have one dictionary between them.
         return np.concatenate([to_numpy(chunk.indices) for chunk in chunks]), chunks[-1].dictionary
 
     workers = workers_for(text)

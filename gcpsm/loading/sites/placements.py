@@ -30,7 +30,9 @@ class Placements:
     is_listed: BoolArray
     """False where the localisation tool says nothing of this very site."""
 
-    def where(self, chosen: BoolArray | IntArray) -> "Placements":
+    def where(self, chosen: BoolArray | IntArray | slice) -> "Placements":
+        if not isinstance(chosen, slice) and chosen.dtype == bool:
+            chosen = np.flatnonzero(chosen)
         return Placements(*(getattr(self, item.name)[chosen] for item in fields(self)))
 
     @classmethod

@@ -1,6 +1,9 @@
 """Localising by the site probabilities that a file gives."""
 
 from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,37 +15,40 @@ from gcpsm.psms.schema import LINE, find_column
 from gcpsm.psms.source import Source
 from gcpsm.readers.site_probabilities import BadCell, Parser, from_inline, is_ptmrs, parser_of
 from gcpsm.settings import LOCALISATION, Settings
-from gcpsm.support.columns import Column, as_text, to_numpy, whole
+from gcpsm.support.arrays import BoolArray, FloatArray
+from gcpsm.support.columns import Column, as_mask, as_text, to_numpy, whole
+from gcpsm.support.threads import ordered_map
 
 PROBABILITY = "the site probability"
+_ROWS_AT_ONCE = 2**16
+
+
+class _Given(NamedTuple):
+    """A column of probabilities."""
+
+    title: str
+    cells: Column
+    parse: Parser
 
 
 def by_probability(
     name: str, placed: Placements, table: pa.Table, source: Source, settings: Settings
 ) -> Localised | None:
     """None if the file gives no probability for this modification."""
-    rows, owners = np.unique(placed.rows, return_inverse=True)
-    values, is_covered = np.full(len(owners), np.nan), np.zeros(len(rows), bool)
-    for title, (column, parse) in _columns(name, table, source, settings).items():
-        cells, peptides = (whole(as_text(text.take(rows))) for text in (column, table["peptide"]))
-        try:
-            found = parse(cells, peptides)
-        except BadCell as error:
-            spectrum, cell = table["spectrum"][int(rows[error.row])].as_py(), cells[error.row].as_py()
-            raise InputError(
-                f"{source.name}, spectrum {shorten(spectrum)}: {shorten(cell)} in {shorten(title)} {error}."
-            ) from None
-        positions = found.positions
-        if source.lost_methionine is not None and is_ptmrs(title):
-            positions = np.maximum(positions - source.lost_methionine[rows][found.rows], 0)
-        entries = pc.index_in(pa.array(site_keys(owners, placed.positions)), pa.array(site_keys(found.rows, positions)))
-        values = np.fmax(values, to_numpy(pa.array(found.values).take(entries)))
-        is_covered[found.rows] = True
+    values, is_covered = np.full(len(placed.rows), np.nan), np.zeros(len(placed.rows), bool)
+    starts = range(0, len(table), _ROWS_AT_ONCE)
+    spans = [slice(*bounds) for bounds in pairwise(np.searchsorted(placed.rows, [*starts, len(table)]))]
+    spans = [span for span in spans if span.stop > span.start]
+    for given in _columns(name, table, source, settings):
+        results = ordered_map(partial(_look_up, given, table, source), map(placed.where, spans), settings.workers)
+        for span, (found, has_entries) in zip(spans, results, strict=True):
+            values[span] = np.fmax(values[span], found)
+            is_covered[span] |= has_entries
     is_listed = ~np.isnan(values)
     if not is_listed.any():
         return None
     # A tool leaves out the residues that it rules out. A terminus it may never have weighed.
-    values[~is_listed & is_covered[owners] & ~np.isin(placed.residues, list(TERMINI))] = 0.0
+    values[~is_listed & is_covered & ~np.isin(placed.residues, list(TERMINI))] = 0.0
     warnings = []
     if unlisted := int(np.count_nonzero(~is_listed & ~np.isnan(values))):
         warnings.append(
@@ -52,11 +58,31 @@ def by_probability(
     return Localised(replace(placed, values=values, is_listed=is_listed), PROBABILITY, tuple(warnings))
 
 
-def _columns(name: str, table: pa.Table, source: Source, settings: Settings) -> dict[str, tuple[Column, Parser]]:
+def _look_up(given: _Given, table: pa.Table, source: Source, placed: Placements) -> tuple[FloatArray, BoolArray]:
+    """For each placement: its probability or NaN, and whether its cell lists any site."""
+    is_new = np.diff(placed.rows, prepend=-1) != 0
+    rows, owners = placed.rows.compress(is_new), np.cumsum(is_new) - 1
+    first, end = rows[0], rows[-1] + 1
+    cells, peptides = (whole(as_text(text[first:end])).take(rows - first) for text in (given.cells, table["peptide"]))
+    try:
+        found = given.parse(cells, peptides)
+    except BadCell as error:
+        spectrum, cell = table["spectrum"][int(rows[error.row])].as_py(), cells[error.row].as_py()
+        raise InputError(
+            f"{source.name}, spectrum {shorten(spectrum)}: {shorten(cell)} in {shorten(given.title)} {error}."
+        ) from None
+    positions = found.positions
+    if source.lost_methionine is not None and is_ptmrs(given.title):
+        positions = np.maximum(positions - source.lost_methionine[rows][found.rows], 0)
+    entries = pc.index_in(pa.array(site_keys(owners, placed.positions)), pa.array(site_keys(found.rows, positions)))
+    return to_numpy(pa.array(found.values).take(entries)), as_mask(found.rows, len(rows)).take(owners)
+
+
+def _columns(name: str, table: pa.Table, source: Source, settings: Settings) -> list[_Given]:
     columns = {title: table[title] for title in table.column_names if title != LINE} | source.site_probabilities
     mapped = settings.column.get(LOCALISATION)
     if title := find_column(columns, mapped or LOCALISATION):
-        return {title: (columns[title], parser_of(title, name) or from_inline)}
+        return [_Given(title, columns[title], parser_of(title, name) or from_inline)]
     if mapped:
         raise InputError(f"{source.name} has no column {mapped!r}. It has: {some_of(list(columns), 40)}.")
-    return {title: (column, parse) for title, column in columns.items() if (parse := parser_of(title, name))}
+    return [_Given(title, column, parse) for title, column in columns.items() if (parse := parser_of(title, name))]
