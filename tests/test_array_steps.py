@@ -1,11 +1,14 @@
 """The quick array steps, each against a plain version of itself."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 from hypothesis import given
 from hypothesis import strategies as st
 
 from gcpsm.loading.best_hits import champions
+from gcpsm.readers.tables.cells import Cells
 from gcpsm.support.hashing import hash_text, mix
 
 ODD = 0x9E3779B97F4A7C15
@@ -33,3 +36,16 @@ def test_the_champion_has_the_best_score_and_then_the_lowest_ticket(rows):
     keys, scores, tickets = (np.array([row[n] for row in rows], kind) for n, kind in enumerate(["u8", "f8", "u8"]))
     expected = [min(np.flatnonzero(keys == key), key=lambda row: (-scores[row], tickets[row])) for key in keys]
     assert champions(keys, scores, tickets.take).tolist() == expected
+
+
+@given(st.text("a \t,\n\r\x0bé", max_size=40), st.sampled_from("\t,"), st.integers(1, 4))
+def test_cells_are_cut_as_str_split_does(text, delimiter, count):
+    lines = re.split("\r\n|\r|\n", text + "\n")[:-1]
+    cells = Cells.of(text.encode() + b"\n", delimiter)
+    columns = cells.columns(count)
+    for column in columns:
+        column.validate(full=True)
+    expected = [tuple([*line.split(delimiter, count - 1), *[""] * count][:count]) for line in lines]
+    assert list(zip(*(column.to_pylist() for column in columns), strict=True)) == expected
+    assert [cells.line(row) for row in range(len(lines))] == lines
+    assert cells.may_be_padded() == any(cell != cell.strip(" ") for line in lines for cell in line.split(delimiter))

@@ -13,12 +13,12 @@ import pyarrow.csv
 from gcpsm import limits
 from gcpsm.readers import blanks, encodings
 from gcpsm.readers.files import Reading
+from gcpsm.readers.tables.cells import Cells
 from gcpsm.readers.tables.quoting import RowShape, UnclosedQuote, has_quoted_cell, split_rows
 from gcpsm.support.arrays import IntArray
-from gcpsm.support.columns import Column, first_true, string_buffers, to_numpy, whole
+from gcpsm.support.columns import Column, first_true, holds_any, replace_letter, string_buffers, to_numpy, whole
 from gcpsm.support.threads import ordered_map
 
-_UNIT_SEPARATOR = "\x1f"
 _NO_BREAK_SPACE = "\xa0".encode()
 _MANY_LINES = 10_000
 
@@ -128,10 +128,7 @@ def _parse(layout: Layout, data: bytes) -> _Block:
         raise _BadLine(data.count(b"\n", 0, zero), "the line holds zero bytes, so the file is damaged.")
     data = layout.clean(data) if layout.clean else data
     data = data.replace(_NO_BREAK_SPACE, b" ") if _NO_BREAK_SPACE[:1] in data else data
-    line_count = np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-    if line_count > _MANY_LINES and line_count * len(layout.names) > 2 * len(data):
-        return _parse_sparse(layout, data)
-    return _parse_rows(layout, data)
+    return _parse_rows(layout, data, may_be_sparse=True)
 
 
 def _parse_sparse(layout: Layout, data: bytes) -> _Block:
@@ -147,10 +144,13 @@ def _parse_sparse(layout: Layout, data: bytes) -> _Block:
     return _Block(block.columns, np.array(filled)[block.lines], len(lines), block.empty_rows + len(lines) - len(filled))
 
 
-def _parse_rows(layout: Layout, data: bytes) -> _Block:
-    quoted = has_quoted_cell(data, layout.delimiter)
-    block = _parse_even(layout, data, quoted) or (_parse_quoted if quoted else _parse_ragged)(layout, data)
-    if b" " in data:
+def _parse_rows(layout: Layout, data: bytes, may_be_sparse: bool = False) -> _Block:
+    cells = None if has_quoted_cell(data, layout.delimiter) else Cells.of(data, layout.delimiter)
+    line_count = len(cells.widths) if cells else data.count(b"\n")
+    if may_be_sparse and line_count > _MANY_LINES and line_count * len(layout.names) > 2 * len(data):
+        return _parse_sparse(layout, data)
+    block = _parse_plain(layout, cells) if cells else _parse_even(layout, data) or _parse_quoted(layout, data)
+    if b" " in data and (cells is None or cells.may_be_padded()):
         block.columns[:] = map(_trimmed, block.columns)
     return _without_empty_rows(block)
 
@@ -162,50 +162,38 @@ def _trimmed(column: Column) -> Column:
     return pc.ascii_trim(column, " ") if padded else column
 
 
-def _parse_even(layout: Layout, data: bytes, quoted: bool) -> _Block | None:
-    """Arrow's parser, for a block whose rows are all as wide as the header."""
+def _parse_even(layout: Layout, data: bytes) -> _Block | None:
+    """Arrow's parser, for a block with quoted cells whose rows are single lines, all as wide as the header."""
     names = [str(i) for i in range(len(layout.names))]
-    if not quoted and data.count(layout.delimiter.encode(), 0, data.find(b"\n")) >= len(names):
-        return None
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(data),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
-            pyarrow.csv.ParseOptions(
-                delimiter=layout.delimiter, quote_char='"' if quoted else False, ignore_empty_lines=False
-            ),
+            pyarrow.csv.ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
     last_line = data.rfind(b"\n", 0, -1) + 1
-    if quoted and (len(table) != data.count(b"\n") or data.count(b'"', last_line) % 2):
+    if len(table) != data.count(b"\n") or data.count(b'"', last_line) % 2:
         return None
     columns = [column.chunk(0) if column.num_chunks == 1 else whole(column) for column in table.columns]
     return _Block(columns, np.arange(len(table)), len(table))
 
 
-def _parse_ragged(layout: Layout, data: bytes) -> _Block:
-    """Make every row as wide as the header, in the bytes, so that Arrow can parse the block after all."""
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    text, needed, delimiter = np.frombuffer(data, np.uint8).copy(), len(layout.names) - 1, ord(layout.delimiter)
-    ends, cuts = np.flatnonzero(text == ord("\n")), np.flatnonzero(text == delimiter)
-    through = np.searchsorted(cuts, ends)
-    surplus = np.diff(through, prepend=0) - needed
-    for row in np.flatnonzero(surplus < 0).tolist() if not layout.short_rows else ():
-        _check_width(layout, data[ends[row - 1] + 1 if row else 0 : ends[row]].decode().split(layout.delimiter), row)
-    extra, joiner = np.maximum(surplus, 0), layout.spill or _UNIT_SEPARATOR
-    text[cuts[np.repeat(through - np.cumsum(extra), extra) + np.arange(extra.sum())]] = ord(joiner)
-    if surplus.min() < 0:
-        text = np.insert(text, np.repeat(ends, extra - surplus), delimiter)
-    block = _parse_even(layout, text.tobytes(), quoted=False)
-    if block is None:
-        raise _BadLine(0, "the rows from here on cannot be split into columns.")
-    block.columns[-1] = pc.ascii_rtrim(block.columns[-1], joiner + " ")
-    if layout.spill is None and (wide := first_true(pc.match_substring(block.columns[-1], joiner))) is not None:
-        raise _too_wide(layout, wide)
-    return block
+def _parse_plain(layout: Layout, cells: Cells) -> _Block:
+    count, delimiter = len(layout.names), layout.delimiter
+    for row in np.flatnonzero(cells.widths < count).tolist() if not layout.short_rows else ():
+        _check_width(layout, cells.line(row).split(delimiter), row)
+    columns = cells.columns(count)
+    if cells.widths.max() > count:
+        rests = pc.ascii_rtrim(columns[-1], delimiter + " ")
+        if layout.spill:
+            rests = replace_letter(rests, delimiter, layout.spill)
+        elif holds_any(rests, delimiter.encode()):
+            raise _too_wide(layout, first_true(pc.match_substring(rests, delimiter)) or 0)
+        columns[-1] = rests
+    return _Block(columns, np.arange(len(cells.widths)), len(cells.widths))
 
 
 def _parse_quoted(layout: Layout, data: bytes) -> _Block:
