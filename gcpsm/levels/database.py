@@ -14,7 +14,8 @@ from gcpsm.readers.fasta import read_fasta
 from gcpsm.readers.files import Reading
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray, IntArray
-from gcpsm.support.columns import Column, as_mask, as_text, replace_letter, whole, with_letter
+from gcpsm.support.columns import Column, as_mask, as_text, whole
+from gcpsm.support.letters import replace_letter, with_letter
 from gcpsm.support.occurrences import occurrences
 from gcpsm.support.progress import Progress
 from gcpsm.support.windows import Windows

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from gcpsm.errors import InputError
 from gcpsm.levels.database import Database
@@ -15,9 +14,9 @@ from gcpsm.levels.twins import find_tags
 from gcpsm.loading.best_hits import champions, numbered_by_winner
 from gcpsm.loading.dataset import Dataset
 from gcpsm.psms.identity import sequence_keys
-from gcpsm.psms.proteins import from_doubtful_lists
+from gcpsm.psms.proteins import Accessions
 from gcpsm.support.arrays import BoolArray, FloatArray, HashArray, IntArray
-from gcpsm.support.columns import Column, as_mask, as_text, distinct, encoded, pieces, to_numpy
+from gcpsm.support.columns import Column, as_mask, as_text, pieces
 from gcpsm.support.ranges import members_of_lists
 
 _ENOUGH_TO_SHARE = 1000  # decoy peptides
@@ -92,10 +91,8 @@ def _columns(psms: Dataset) -> tuple[Column, Column]:
 
 def _by_psm(lists: Column) -> Links:
     """Links from the rows themselves."""
-    of_row, texts = encoded(lists)
-    split = pc.split_pattern(from_doubtful_lists(texts), ";")
-    codes, names = distinct(pc.utf8_trim_whitespace(pc.list_flatten(split)))
-    rows, entries = members_of_lists(to_numpy(pc.list_value_length(split)), of_row)
+    of_row, sizes, codes, names = Accessions.of(lists)
+    rows, entries = members_of_lists(sizes, of_row)
     links = Links(rows, codes.astype(np.int64).take(entries), names)
     return links.where(links.accessions != names.index("")) if "" in names else links
 

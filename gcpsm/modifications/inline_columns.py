@@ -11,20 +11,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
-from numpy.typing import NDArray
 
 from gcpsm.modifications import full_proforma
 from gcpsm.modifications.lists import joined
 from gcpsm.modifications.notation import Modification, to_text
 from gcpsm.modifications.syntax import parse_inline
-from gcpsm.support.arrays import BoolArray, IntArray
-from gcpsm.support.columns import Column, numbered, string_buffers, to_numpy
+from gcpsm.support.arrays import BoolArray, ByteArray, IntArray
+from gcpsm.support.columns import Column, as_mask, numbered, to_numpy
+from gcpsm.support.letters import between, own_bytes, stretches
 
-_Bytes = NDArray[np.uint8]
 _IS_FLANK = np.isin(np.arange(256), list(b"ABCDEFGHIJKLMNOPQRSTUVWXYZ*_-"))
-_DEPTH_CHANGE = np.zeros(256, np.int8)
-_DEPTH_CHANGE[list(b"[(")], _DEPTH_CHANGE[list(b"])")] = 1, -1
 _FILLER = "G"
 _FEW = 2
 """Beyond this many residues on one side of a piece, more make no difference."""
@@ -47,6 +43,34 @@ class _Context(NamedTuple):
     count_after: int
 
 
+class _Runs(NamedTuple):
+    """The rows, cut wherever residues begin or end. A run is either residues or a piece."""
+
+    bounds: IntArray
+    texts: Column
+    rows: IntArray
+    is_residues: BoolArray
+    residues_before: IntArray
+    """Counted through all rows, for each run and for the end."""
+    residues_before_row: IntArray
+
+    @classmethod
+    def of(cls, offsets: IntArray, data: ByteArray, is_residue: BoolArray) -> "_Runs":
+        starts_row = as_mask(offsets, len(data) + 1)
+        is_bound = starts_row.copy()
+        is_bound[1:-1] |= is_residue[1:] != is_residue[:-1]
+        bounds = np.flatnonzero(is_bound)
+        # Empty rows share their bound with the next row.
+        first_runs = np.flatnonzero(starts_row.take(bounds)).take(np.append(0, np.cumsum(np.diff(offsets) > 0)))
+        rows = np.repeat(np.arange(len(offsets) - 1), np.diff(first_runs))
+        is_residues = is_residue.take(bounds[:-1])
+        before = np.append(0, np.cumsum(np.diff(bounds) * is_residues))
+        return cls(bounds, between(bounds, data), rows, is_residues, before, before.take(first_runs))
+
+    def peptides(self) -> Column:
+        return between(self.residues_before_row, own_bytes(self.texts.take(np.flatnonzero(self.is_residues)))[1])
+
+
 @dataclass(frozen=True)
 class _Pieces:
     rows: IntArray
@@ -58,75 +82,62 @@ class _Pieces:
 
 def parse_column(texts: Column) -> Parsed:
     """`texts` is one array of strings, best short enough to stay in cache."""
-    offsets, data = _without_flanks(texts)
+    offsets, data = own_bytes(_without_flanks(texts))
     is_residue, is_left = _residues(offsets, data)
-    letters, others = data[is_residue], np.flatnonzero(~is_residue)
-    bounds = (offsets - np.searchsorted(others, offsets)).astype(np.int32)
-    peptides = pa.StringArray.from_buffers(len(texts), pa.py_buffer(bounds), pa.py_buffer(letters))
-    is_left |= np.diff(bounds) < 2
-    others = others[np.repeat(~is_left, np.diff(offsets - bounds))] if is_left.any() else others
-    pieces = _pieces(offsets, data, others, np.diff(bounds))
+    runs = _Runs.of(offsets, data, is_residue)
+    peptides, lengths = runs.peptides(), np.diff(runs.residues_before_row)
+    is_left |= lengths < 2
+    pieces = _pieces(runs, data, lengths, is_left)
 
     width = int(pieces.places.max(initial=0)) + 1
     codes, pairs = numbered(pieces.codes.astype(np.int64) * width + pieces.places)
     read = [_placed(pieces.contexts[pair // width], pair % width) for pair in pairs.tolist()]
-    is_left[pieces.rows[np.array([found is None for found in read], bool)[codes]]] = True
-    is_said = np.array([bool(found and found[0]) for found in read], bool)[codes]
-    rows, codes = pieces.rows[is_said], codes[is_said]
+    is_left[pieces.rows[np.array([found is None for found in read], bool).take(codes)]] = True
+    said = np.flatnonzero(np.array([bool(found and found[0]) for found in read], bool).take(codes))
+    rows, codes = pieces.rows.take(said), codes.take(said)
     # Where two pieces modify one position, they may add up to one modification.
-    lowest, highest = (np.array([found[side] if found else 0 for found in read], int)[codes] for side in (1, 2))
+    lowest, highest = (np.array([found[side] if found else 0 for found in read], int).take(codes) for side in (1, 2))
     is_left[rows[1:][(rows[1:] == rows[:-1]) & (lowest[1:] <= highest[:-1])]] = True
     return Parsed(peptides, joined(rows, codes, [found[0] if found else "" for found in read], len(texts)), is_left)
 
 
-def _without_flanks(texts: Column) -> tuple[IntArray, _Bytes]:
+def _without_flanks(texts: Column) -> Column:
     """K.PEPTIDE.A becomes PEPTIDE."""
-    offsets, data = string_buffers(texts)
-    data, offsets = data[offsets[0] : offsets[-1]], offsets - offsets[0]
-    long = np.flatnonzero(np.diff(offsets) > 4)
-    starts, ends = offsets[long], offsets[long + 1]
-    is_flanked = (data[starts + 1] == ord(".")) & (data[ends - 2] == ord("."))
-    is_flanked &= _IS_FLANK[data[starts]] & _IS_FLANK[data[ends - 1]]
-    if not is_flanked.any():
-        return offsets, data
-    kept, removed = np.ones(len(data), bool), np.zeros(len(offsets), np.int32)
-    for places in (starts, starts + 1, ends - 2, ends - 1):
-        kept[places[is_flanked]] = False
-    removed[long[is_flanked] + 1] = 4
-    return offsets - np.cumsum(removed, dtype=np.int32), data[kept]
+    offsets, data = own_bytes(texts)
+    if not len(data):
+        return texts
+    starts, ends = offsets[:-1], offsets[1:]
+    first, second, second_last, last = (data.take(at, mode="clip") for at in (starts, starts + 1, ends - 2, ends - 1))
+    is_flanked = (ends - starts > 4) & (second == ord(".")) & (second_last == ord("."))
+    is_flanked &= _IS_FLANK.take(first) & _IS_FLANK.take(last)
+    return stretches(data, starts + 2 * is_flanked, ends - 2 * is_flanked) if is_flanked.any() else texts
 
 
-def _residues(offsets: IntArray, data: _Bytes) -> tuple[BoolArray, BoolArray]:
+def _residues(offsets: IntArray, data: ByteArray) -> tuple[BoolArray, BoolArray]:
     """Which bytes are capitals outside any bracket, and which rows have brackets that do not close."""
-    brackets = np.flatnonzero((data == ord("[")) | (data == ord("]")) | (data == ord("(")) | (data == ord(")")))
-    firsts = np.searchsorted(brackets, offsets)
-    depths = np.append(0, np.cumsum(_DEPTH_CHANGE[data[brackets]], dtype=np.int64))
-    is_open = np.diff(depths[firsts]) != 0
-    own_depths = depths[1:] - np.repeat(depths[firsts[:-1]], np.diff(firsts))
-    own_depths[firsts[1:][is_open] - 1] = 0  # So that such a row does not spoil the next.
-    is_outside = np.repeat(np.append(True, own_depths == 0), np.diff(brackets, prepend=0, append=len(data)))
-    return (data - np.uint8(ord("A")) < 26) & is_outside, is_open
+    opens, closes = (data == ord("[")) | (data == ord("(")), (data == ord("]")) | (data == ord(")"))
+    depths = np.zeros(len(data) + 1, np.int32)
+    depths[1:] = opens.view(np.int8) - closes.view(np.int8)
+    np.cumsum(depths, out=depths)
+    at_starts = depths.take(offsets)
+    if (is_open := np.diff(at_starts) != 0).any():  # Such a row must not spoil the next.
+        depths[1:] -= np.repeat(at_starts[:-1], np.diff(offsets))
+    return (data - np.uint8(ord("A")) < 26) & (depths[1:] == 0), is_open
 
 
-def _pieces(offsets: IntArray, data: _Bytes, others: IntArray, lengths: IntArray) -> _Pieces:
-    """`others` are the places of the bytes that are not residues, in rows that have some."""
-    starts_row = np.zeros(len(data) + 1, bool)
-    starts_row[offsets] = True
-    firsts = np.flatnonzero((np.diff(others, prepend=-2) != 1) | starts_row[others])
-    bounds = np.append(firsts, len(others)).astype(np.int32)
-    starts, ends = others[firsts], others[bounds[1:] - 1] + 1
-    rows = np.searchsorted(offsets, starts, "right") - 1
-    first_of_row = np.maximum.accumulate(np.where(np.diff(rows, prepend=-1) != 0, firsts, 0))
-    places = starts - offsets[rows] - (firsts - first_of_row)
-    texts = pa.StringArray.from_buffers(len(firsts), pa.py_buffer(bounds), pa.py_buffer(data[others]))
-    encoded = texts.dictionary_encode()
+def _pieces(runs: _Runs, data: ByteArray, lengths: IntArray, is_left: BoolArray) -> _Pieces:
+    """Those of the rows that are not left already."""
+    own = np.flatnonzero(~runs.is_residues & ~is_left.take(runs.rows))
+    rows, starts, ends = runs.rows.take(own), runs.bounds.take(own), runs.bounds.take(own + 1)
+    places = runs.residues_before.take(own) - runs.residues_before_row.take(rows)
+    remaining = lengths.take(rows) - places
+    encoded = runs.texts.take(own).dictionary_encode()
 
     # What follows matters to a terminus's tag, and to MaxQuant's p before a residue.
-    looks_ahead = ((places == 0) | (data[ends - 1] == ord("p"))) & (places < lengths[rows])
-    before = np.where(places > 0, data[starts - 1], 0)
-    after = np.where(looks_ahead, data[np.minimum(ends, len(data) - 1)], 0)
+    looks_ahead = ((places == 0) | (data.take(ends - 1) == ord("p"))) & (remaining > 0)
+    before, after = data.take(starts - 1) * (places > 0), data.take(ends, mode="clip") * looks_ahead
     keys = to_numpy(encoded.indices).astype(np.int64)
-    for part in (before, after, np.minimum(places, _FEW), np.minimum(lengths[rows] - places, 1 + looks_ahead)):
+    for part in (before, after, np.minimum(places, _FEW), np.minimum(remaining, 1 + looks_ahead)):
         keys = keys << 8 | part
     codes, distinct_keys = numbered(keys)
     words, contexts = encoded.dictionary.to_pylist(), []

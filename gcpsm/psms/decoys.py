@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gcpsm.errors import InputError, shorten
-from gcpsm.psms.proteins import from_doubtful_lists
+from gcpsm.psms.proteins import Accessions, from_doubtful_lists
 from gcpsm.psms.source import Source
 from gcpsm.psms.tags import ANYWHERE, TAG
 from gcpsm.support.arrays import BoolArray, FloatArray
-from gcpsm.support.columns import Column, as_text, distinct, to_numpy
+from gcpsm.support.columns import Column, as_text, share, to_numpy
 
 _SAMPLED = 50_000
 _OFTEN = 0.1  # of the tagged hits. Peptides that both databases share make up about a hundredth.
@@ -21,15 +21,12 @@ _FEWEST = 3
 
 def by_proteins(proteins: Column, pattern: re.Pattern[str]) -> tuple[BoolArray, set[str]]:
     """Whether each row has proteins and they all match, and the texts that matched."""
-    lists = pc.split_pattern(from_doubtful_lists(proteins), ";")
-    codes, accessions = distinct(pc.list_flatten(lists))
-    matches = [pattern.search(accession.strip()) for accession in accessions]
+    accessions = Accessions.of(proteins)
+    matches = list(map(pattern.search, accessions.names))
     decoy = np.array([found is not None for found in matches], bool)
-    target = np.array([bool(accession.strip()) for accession in accessions], bool) & ~decoy
-    rows = np.repeat(np.arange(len(lists)), to_numpy(pc.list_value_length(lists)))
-    decoys, targets = (np.bincount(rows[kind[codes]], minlength=len(lists)) for kind in (decoy, target))
+    target = np.array([bool(name) for name in accessions.names], bool) & ~decoy
     tags = {found[found.lastindex or 0] for found in matches if found}
-    return (decoys > 0) & (targets == 0), tags
+    return accessions.has_any(decoy) & ~accessions.has_any(target), tags
 
 
 def label(
@@ -57,13 +54,14 @@ def _check_for_tagged_targets(source: Source, proteins: Column, is_decoy: BoolAr
     is_sampled = np.zeros(len(is_decoy), bool)  # Taking rows by number would first copy the column into one piece.
     is_sampled[:: len(is_decoy) // _SAMPLED + 1] = True
     lists, is_decoy = from_doubtful_lists(proteins.filter(is_sampled)), is_decoy[is_sampled]
-    tagged = to_numpy(pc.match_substring_regex(lists, ANYWHERE)) & ~is_decoy
+    lists = lists.filter(~is_decoy)
+    tagged = to_numpy(pc.match_substring_regex(lists, ANYWHERE))
     count, decoys = int(np.count_nonzero(tagged)), int(np.count_nonzero(is_decoy))
     if count >= _FEWEST and count > _OFTEN * (count + decoys):
         example = min(lists.filter(tagged).to_pylist())
-        share = count / (len(is_decoy) - decoys)
+        part = count / (len(is_decoy) - decoys)
         source.warn(
-            f"{share:.1%} of the hits that count as targets have a decoy tag in their proteins, "
+            f"{part:.1%} of the hits that count as targets have a decoy tag in their proteins, "
             f"as in {shorten(example)}. If they are decoys, the FDR is far too low: see --decoy-pattern."
         )
 
@@ -95,12 +93,13 @@ def _by_tags(
 
 def decoys_score_higher(scores: FloatArray, is_decoy: BoolArray) -> bool:
     """Whether decoys are commoner in the highest fifth of the scores than in the lowest, and not by luck."""
-    count, fifth, share = len(scores), len(scores) // 5, float(is_decoy.mean())
-    if fifth < 10 or not 0 < share < 1:
+    count, fifth = len(scores), len(scores) // 5
+    if fifth < 10 or not 0 < (overall := np.count_nonzero(is_decoy) / count) < 1:
         return False
-    ordered = np.partition(scores, [fifth, count - fifth])
-    low, high = is_decoy[scores <= ordered[fifth]], is_decoy[scores >= ordered[-fifth]]
-    if not (len(low) and len(high)):  # Scores are missing.
+    ordered = np.partition(scores, fifth)  # numpy's quick partition takes one place at a time.
+    ordered[fifth + 1 :].partition(-fifth)
+    low, high = scores <= ordered[fifth], scores >= ordered[-fifth]
+    if not (low.any() and high.any()):  # Scores are missing.
         return False
-    standard_error = math.sqrt(share * (1 - share) * (1 / len(low) + 1 / len(high)))
-    return bool(high.mean() - low.mean() > 3.5 * standard_error)
+    standard_error = math.sqrt(overall * (1 - overall) * (1 / np.count_nonzero(low) + 1 / np.count_nonzero(high)))
+    return share(is_decoy, high) - share(is_decoy, low) > 3.5 * standard_error

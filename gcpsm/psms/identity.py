@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 
 from gcpsm.modifications.lists import variable_only
 from gcpsm.support.arrays import BoolArray, HashArray, IntArray
-from gcpsm.support.columns import Column, as_text, by_slices, distinct, from_codes, map_distinct, replace_letter
+from gcpsm.support.columns import Column, as_text, by_slices, distinct, from_codes, map_distinct
 from gcpsm.support.hashing import hash_text, mix
+from gcpsm.support.letters import replace_letter
 from gcpsm.support.paths import stem
 from gcpsm.support.threads import ordered_map
 

@@ -6,19 +6,15 @@ protein, that text has no decoy tag, and would turn a decoy into a target.
 
 import ast
 import re
+from typing import NamedTuple
 
+import numpy as np
 import pyarrow.compute as pc
 
 from gcpsm.psms.tags import without_tag
-from gcpsm.support.columns import (
-    Column,
-    as_text,
-    distinct,
-    from_codes,
-    holds_any,
-    map_distinct,
-    replace_letter,
-)
+from gcpsm.support.arrays import BoolArray, IntArray
+from gcpsm.support.columns import Column, as_mask, as_text, distinct, encoded, from_codes, map_distinct, to_numpy
+from gcpsm.support.letters import holds_any, may_hold, replace_letter, trimmed
 
 _UNIPROT = re.compile(r"(?:^|_)(?:sp|tr)\|\w+(?:-\d+)?\|")
 _UNLIKE_PROSE = re.compile(r"\||[A-Za-z]\w*(?:\d{5}|\d\.\d)")
@@ -26,11 +22,35 @@ _BARE_LIST = re.compile(r"\S+(?:[;,] \S+)*")
 _BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
 
 
+class Accessions(NamedTuple):
+    """A column of protein lists, taken apart. An entry is one accession in one distinct list."""
+
+    of_row: IntArray
+    sizes: IntArray
+    """How many entries each list has."""
+    entries: IntArray
+    """Each one's place in `names`."""
+    names: list[str]
+    """An empty one stands for no protein."""
+
+    @classmethod
+    def of(cls, lists: Column) -> "Accessions":
+        of_row, texts = encoded(lists)
+        split = pc.split_pattern(from_doubtful_lists(texts), ";")
+        entries, names = distinct(pc.utf8_trim_whitespace(pc.list_flatten(split)))
+        return cls(of_row, to_numpy(pc.list_value_length(split)), entries, names)
+
+    def has_any(self, is_marked: BoolArray) -> BoolArray:
+        """Which rows have one of the marked names."""
+        owners = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        return as_mask(owners[is_marked[self.entries]], len(self.sizes)).take(self.of_row)
+
+
 def from_headers(headers: Column, separator: str) -> Column:
     """From headers with a separator that no description holds, such as a tab."""
     text = as_text(headers)
     if not has_descriptions(text):
-        return pc.ascii_trim(replace_letter(text, separator, ";"), ";")
+        return trimmed(replace_letter(text, separator, ";"), ";")
     return as_text(map_distinct(lambda cell: _joined([first_word(x) for x in cell.split(separator)]), text))
 
 
@@ -103,9 +123,9 @@ def _with_semicolons(lists: Column, separators: str) -> Column:
         return lists
     for separator in separators:
         lists = replace_letter(lists, separator, ";")
-    if pc.any(pc.match_substring_regex(lists, ";;")).as_py():
+    if may_hold(lists, b";;"):
         lists = pc.replace_substring_regex(lists, ";+", ";")
-    return pc.ascii_trim(lists, ";")
+    return trimmed(lists, ";")
 
 
 def _shielded(text: str, separators: str) -> str:

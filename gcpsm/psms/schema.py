@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.support.arrays import FloatArray
-from gcpsm.support.columns import Column, as_text, to_numpy
+from gcpsm.support.columns import Column, as_text, by_slices, to_numpy
+from gcpsm.support.letters import as_floats
 
 FORMAT_VERSION = 1
 VERSION_KEY, SOURCE_KEY = b"gcpsm_format_version", b"gcpsm_source"
@@ -108,7 +109,7 @@ def numbers_in(table: pa.Table, name: str) -> FloatArray:
     if not name or (found := find_column(table.column_names, name)) is None:
         return np.full(len(table), np.nan)
     with suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):
-        return np.array(to_numpy(table[found].cast(pa.float64())))
+        return np.array(to_numpy(by_slices(as_floats, table[found])))
     text = pc.utf8_trim_whitespace(as_text(table[found]))
     is_number = pc.match_substring_regex(text, r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$")
     return np.array(to_numpy(pc.if_else(is_number, text, None).cast(pa.float64())))

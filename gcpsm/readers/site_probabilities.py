@@ -14,7 +14,8 @@ from gcpsm.modifications.wanted import asks_for, is_named
 from gcpsm.psms.identity import folded
 from gcpsm.psms.schema import numbers_in
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
-from gcpsm.support.columns import Column, first_true, holds_any, replace_letter, to_numpy
+from gcpsm.support.columns import Column, first_true, to_numpy
+from gcpsm.support.letters import holds_any, replace_letter
 
 PTMPROPHET = "PTMProphet "
 """Before the `ptm` attribute, in the name of what is taken from a pepXML."""

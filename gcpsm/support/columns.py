@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gcpsm import limits
-from gcpsm.support.arrays import BoolArray, ByteArray, HashArray, IntArray
+from gcpsm.support.arrays import BoolArray, HashArray, IntArray
 from gcpsm.support.threads import both, ordered_map
 
 Column: TypeAlias = Any
@@ -25,6 +25,8 @@ def to_numpy(column: Column) -> NDArray[Any]:
 def whole(column: Column) -> Column:
     if not isinstance(column, pa.ChunkedArray):
         return column
+    if column.num_chunks == 1:
+        return column.chunk(0)
     if column.type == pa.string():
         offsets = (string_buffers(chunk)[0] for chunk in column.chunks)
         require_room(sum(int(own[-1] - own[0]) for own in offsets))
@@ -121,8 +123,7 @@ def encoded(column: Column) -> tuple[IntArray, Column]:
     """As `distinct`, with the texts left in Arrow. It is for columns that have many."""
     if not pa.types.is_dictionary(column.type) or column.null_count:
         return _encoded_text(as_text(column))
-    if isinstance(column, pa.ChunkedArray):
-        column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    column = whole(column)
     codes, texts = to_numpy(column.indices), as_text(column.dictionary)
     if len(texts) > len(codes):  # A slice keeps the dictionary of the whole.
         codes, used = numbered(codes)
@@ -229,41 +230,6 @@ def string_buffers(array: Column) -> tuple[IntArray, NDArray[np.uint8]]:
     )
 
 
-def holds_any(text: Column, letters: bytes) -> bool:
-    """Whether any cell has one of these ASCII letters."""
-    spans = (data[offsets[0] : offsets[-1]] for offsets, data in map(string_buffers, pieces(text)))
-    return any((span == letter).any() for span in spans for letter in letters)
-
-
-def replace_letter(text: Column, old: str, new: str) -> Column:
-    """Arrow's replace_substring. One ASCII letter for another is done in the bytes, which is many times faster."""
-    if not (len(old) == len(new) == 1 and (old + new).isascii()) or text.null_count:
-        return pc.replace_substring(text, old, new)
-    if isinstance(text, pa.ChunkedArray):
-        return pa.chunked_array([replace_letter(chunk, old, new) for chunk in text.chunks], pa.string())
-    offsets, data = string_buffers(text)
-    data = data[offsets[0] : offsets[-1]]
-    if (changed := with_letter(data, old, new)) is data:
-        return text
-    return pa.StringArray.from_buffers(len(text), pa.py_buffer(offsets - offsets[0]), pa.py_buffer(changed))
-
-
-def with_letter(data: ByteArray, old: str, new: str) -> ByteArray:
-    """`data` itself if it lacks `old`, and else a copy with `new` in those places."""
-    is_old = data == ord(old)
-    if not is_old.any():
-        return data
-    changed: ByteArray = is_old.view(np.uint8)
-    changed *= ord(old) ^ ord(new)
-    changed ^= data
-    return changed
-
-
-def only_capitals(text: Column) -> bool:
-    letters = (data[offsets[0] : offsets[-1]] for offsets, data in map(string_buffers, pieces(text)))
-    return all(np.min(x, initial=ord("A")) >= ord("A") and np.max(x, initial=0) <= ord("Z") for x in letters)
-
-
 def first_true(mask: Column) -> int | None:
     flags = mask if isinstance(mask, np.ndarray) else to_numpy(mask.fill_null(False))
     return int(np.argmax(flags)) if flags.any() else None
@@ -273,9 +239,11 @@ def repeated(keys: HashArray, workers: int = 1) -> HashArray:
     """The keys that occur more than once, listed once for each repeat."""
 
     def among(chosen: NDArray[np.bool_]) -> HashArray:
-        ordered = keys[chosen]
+        ordered = np.concatenate([keys[span].compress(chosen[span]) for span in spans])
         ordered.sort()
         return np.asarray(ordered[1:][ordered[1:] == ordered[:-1]])
 
+    # compress is quicker than a mask, and in slices it needs no index as long as the keys.
+    spans = [slice(start, start + _ROWS_PER_SLICE) for start in range(0, len(keys) + 1, _ROWS_PER_SLICE)]
     low = keys < 2**63
     return np.concatenate(both(lambda: among(low), lambda: among(~low), workers))

@@ -3,7 +3,8 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.support.columns import Column, holds_any, pieces, string_buffers
+from gcpsm.support.columns import Column, pieces, string_buffers
+from gcpsm.support.letters import holds_any
 
 # Text that already starts with apostrophes before such a sign gets one more, so that taking one off is exact.
 _RISKY = r"'*[=+\-@\t\r]"

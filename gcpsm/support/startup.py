@@ -21,10 +21,9 @@ class _NoPandas(MetaPathFinder):
 def start_arrow(workers: int) -> None:
     """Arrow imports pandas at its first array, if it can. No command needs it, and it doubles a small run's time."""
     _reuse_freed_memory()
+    gc.set_threshold(100_000)  # Imports and readers make many small objects and almost no cycles.
     import pyarrow as pa
 
-    # Readers make many small objects and almost no cycles.
-    gc.set_threshold(100_000)
     atexit.register(gc.freeze)  # A last search for cycles would only delay the exit.
     pa.set_cpu_count(workers)
     with without_pandas():

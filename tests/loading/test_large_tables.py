@@ -9,6 +9,7 @@ import pytest
 
 from gcpsm.loading import ranked_rows, row_store
 from gcpsm.support import columns
+from gcpsm.support.letters import replace_letter
 from tests.support import run, save
 
 
@@ -43,4 +44,4 @@ def test_slices_threads_and_temporary_files_change_no_row(flags, monkeypatch):
 @pytest.mark.parametrize(("old", "new"), [("/", ";"), ("@@", ";"), ("é", "e"), ("x", "y")])
 def test_a_letter_is_replaced_as_arrow_does_it(old, new):
     text = pa.chunked_array([pa.array(["skipped/", "a/b/", "", "é@@/"])[1:], pa.array([], pa.string())])
-    assert columns.replace_letter(text, old, new).to_pylist() == pc.replace_substring(text, old, new).to_pylist()
+    assert replace_letter(text, old, new).to_pylist() == pc.replace_substring(text, old, new).to_pylist()

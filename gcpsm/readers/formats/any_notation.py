@@ -13,7 +13,8 @@ from gcpsm.readers.formats import fragger
 from gcpsm.readers.formats.comet import parse_comet
 from gcpsm.readers.formats.mztab import parse_mztab
 from gcpsm.readers.tables.sheet import Inline, Sheet
-from gcpsm.support.columns import Column, as_text, encoded, only_capitals
+from gcpsm.support.columns import Column, as_text, encoded
+from gcpsm.support.letters import only_capitals
 
 _COMET, _FRAGGER = re.compile(r"\d+_[SVP]_-?\d|[\d-]+_p_[A-Z]"), re.compile(r"(\d+[A-Z]|[NC]-term)\(-?\d+\.\d+\)")
 _MZTAB, _NO_SITE = (

@@ -19,7 +19,8 @@ from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.arrays import BoolArray
-from gcpsm.support.columns import Column, as_text, constant, map_distinct, only_capitals, to_numpy
+from gcpsm.support.columns import Column, as_text, constant, map_distinct, to_numpy
+from gcpsm.support.letters import may_hold, only_capitals
 from gcpsm.support.paths import stem
 
 _ITEM = re.compile(rf"(\d{{1,6}})_([SVP])_({NUMBER})(?:_([nNcC]))?")
@@ -112,7 +113,7 @@ class _ListReader:
 
 def _keep_substitutions(sheet: Sheet, listed: Column) -> None:
     """A PEFF variant is already in the sequence, so it is no modification. What it replaced gets a column."""
-    if pc.any(pc.match_substring(listed, "_p_")).as_py():
+    if may_hold(listed, b"_p_") and pc.any(pc.match_substring(listed, "_p_")).as_py():
         originals = map_distinct(lambda text: ";".join(map(":".join, _SUBSTITUTION.findall(text))), listed)
         sheet.names, sheet.columns = [*sheet.names, "original_residues"], [*sheet.columns, as_text(originals)]
 

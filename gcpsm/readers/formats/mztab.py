@@ -39,7 +39,7 @@ _DECOY = "opt_global_cv_MS:1002217_decoy_peptide"
 
 
 def _delimiter(head: Head) -> str | None:
-    found = _SIGNATURE.search(head.text)
+    found = _SIGNATURE.search(head.text) if "mztab-" in head.text.lower() else None
     return found[1] if found else None
 
 

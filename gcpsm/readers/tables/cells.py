@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from gcpsm.support.arrays import ByteArray, IntArray
 from gcpsm.support.columns import Column
+from gcpsm.support.letters import between, stretches
 
 _LINE_FEED, _RETURN, _SPACE = b"\n\r "
 
@@ -56,7 +57,7 @@ class Cells:
 
     def columns(self, count: int) -> list[Column]:
         """The last holds all the rest of each row, with its delimiters. A short row's missing cells are empty."""
-        cells, firsts = self._strings(self.bounds), pa.array(2 * self.firsts)
+        cells, firsts = between(self.bounds, self.text), pa.array(2 * self.firsts)
         narrowest, empty = self.widths.min(), len(cells) - 1
         columns = [
             pc.take(cells.slice(2 * place), firsts, boundscheck=False)
@@ -65,9 +66,5 @@ class Cells:
             for place in range(count - 1)
         ]
         ends = 2 * (self.firsts + self.widths) - 1
-        rests = self.bounds.take(np.stack([np.minimum(2 * (self.firsts + count - 1), ends), ends], axis=1).ravel())
-        return [*columns, self._strings(rests).take(np.arange(0, len(rests), 2))]
-
-    def _strings(self, bounds: IntArray) -> Column:
-        """What lies between each two bounds, without a copy."""
-        return pa.StringArray.from_buffers(len(bounds) - 1, pa.py_buffer(bounds), pa.py_buffer(self.text))
+        starts = np.minimum(2 * (self.firsts + count - 1), ends)
+        return [*columns, stretches(self.text, self.bounds.take(starts), self.bounds.take(ends))]

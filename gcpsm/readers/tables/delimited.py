@@ -16,7 +16,8 @@ from gcpsm.readers.files import Reading
 from gcpsm.readers.tables.cells import Cells
 from gcpsm.readers.tables.quoting import RowShape, UnclosedQuote, has_quoted_cell, split_rows
 from gcpsm.support.arrays import IntArray
-from gcpsm.support.columns import Column, first_true, holds_any, replace_letter, string_buffers, to_numpy, whole
+from gcpsm.support.columns import Column, first_true, string_buffers, to_numpy, whole
+from gcpsm.support.letters import holds_any, replace_letter, trimmed
 from gcpsm.support.threads import ordered_map
 
 _NO_BREAK_SPACE = "\xa0".encode()
@@ -151,15 +152,9 @@ def _parse_rows(layout: Layout, data: bytes, may_be_sparse: bool = False) -> _Bl
         return _parse_sparse(layout, data)
     block = _parse_plain(layout, cells) if cells else _parse_even(layout, data) or _parse_quoted(layout, data)
     if b" " in data and (cells is None or cells.may_be_padded()):
-        block.columns[:] = map(_trimmed, block.columns)
+        # A space before a peptide would shift every modification's site.
+        block.columns[:] = (trimmed(column, " ") for column in block.columns)
     return _without_empty_rows(block)
-
-
-def _trimmed(column: Column) -> Column:
-    """A space before a peptide would shift every modification's site."""
-    offsets, data = string_buffers(column)
-    padded = len(data) and any(ord(" ") in data.take(at, mode="clip") for at in (offsets[:-1], offsets[1:] - 1))
-    return pc.ascii_trim(column, " ") if padded else column
 
 
 def _parse_even(layout: Layout, data: bytes) -> _Block | None:
@@ -177,7 +172,7 @@ def _parse_even(layout: Layout, data: bytes) -> _Block | None:
     last_line = data.rfind(b"\n", 0, -1) + 1
     if len(table) != data.count(b"\n") or data.count(b'"', last_line) % 2:
         return None
-    columns = [column.chunk(0) if column.num_chunks == 1 else whole(column) for column in table.columns]
+    columns = [whole(column) for column in table.columns]
     return _Block(columns, np.arange(len(table)), len(table))
 
 

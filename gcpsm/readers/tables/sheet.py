@@ -20,17 +20,18 @@ from gcpsm.support.arrays import BoolArray, IntArray
 from gcpsm.support.columns import (
     Column,
     as_text,
+    by_slices,
     distinct,
     distinct_rows,
     encoded,
     first_true,
     from_codes,
-    pieces,
     replaced,
     slices,
     to_numpy,
     whole,
 )
+from gcpsm.support.letters import as_floats, single_digits
 from gcpsm.support.threads import ordered_map
 
 Inline = tuple[str, list[Modification]]
@@ -111,8 +112,7 @@ class Sheet:
         """Float64, with nulls for empty cells."""
         column = self.column(*names, consume=consume)
         try:
-            cast = ordered_map(lambda chunk: chunk.cast(pa.float64()), pieces(column), self.settings.workers)
-            return pa.chunked_array(list(cast), pa.float64())
+            return by_slices(as_floats, column)
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
             return self._untidy_numbers(self.need(*names), pc.utf8_trim_whitespace(as_text(column)))
 
@@ -124,7 +124,10 @@ class Sheet:
     def charges(self, *names: str) -> Column:
         if not self.find(*names):
             return None
-        codes, texts = distinct(self.column(*names, consume=True))
+        column = self.column(*names, consume=True)
+        if (usual := single_digits(column)) is not None:
+            return pa.array(usual.astype(np.int32))
+        codes, texts = distinct(column)
         values: list[int | None] = []
         for code, text in enumerate(texts):
             digits = re.sub(r"([.,]0*)?([eE]\+?0+)?$", "", text.strip(), count=1).strip("+")

@@ -1,5 +1,6 @@
 """Which rows are one spectrum. These tables have no agreed columns for it, and engines pack it into the id."""
 
+import math
 import re
 from functools import partial
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.support.arrays import BoolArray
 from gcpsm.support.columns import Column, as_text, by_slices, distinct, map_distinct, repeated, to_numpy, whole
 from gcpsm.support.hashing import hash_text, mix
+from gcpsm.support.letters import holds_any, own_bytes, split_last
 from gcpsm.support.paths import stem
 
 _CHARGE_AND_RANK = r"(?P<charge>\d{1,2})_(?P<rank>-?\d{1,4})$"
@@ -82,14 +84,28 @@ def _parse(ids: Column, scans: Column) -> tuple[str, dict[str, Column]]:
 
 
 def _parts(style: str, ids: Column) -> Column:
-    """Testing a pattern and then splitting is several times faster than capturing its groups."""
     ids = whole(ids)
-    if style != "underscored" or not pc.all(pc.match_substring_regex(ids, _IDS[style])).as_py():
-        return pc.extract_regex(ids, _IDS[style])
-    split = pc.split_pattern(ids, "_", max_splits=3, reverse=True)
-    run, scan, charge, rank = (split.values.take(np.arange(place, 4 * len(ids), 4)) for place in range(4))
-    scan = pc.ascii_lpad(pc.ascii_ltrim(scan, "0"), 1, "0")
+    quickly = _underscored(ids) if style == "underscored" else None
+    return pc.extract_regex(ids, _IDS[style]) if quickly is None else quickly
+
+
+def _underscored(ids: Column) -> Column:
+    """What that pattern captures, several times faster. None where only the pattern can tell."""
+    if holds_any(ids, b"\n") or (parts := split_last(ids, "_", 3)) is None:
+        return None
+    run, scan, charge, rank = parts
+    if not (_are_digits(scan, math.inf) and _are_digits(charge, 2) and _are_digits(rank, 4)):
+        return None
+    offsets, digits = own_bytes(scan)
+    if ord("0") in digits.take(offsets[:-1]):
+        scan = pc.ascii_lpad(pc.ascii_ltrim(scan, "0"), 1, "0")
     return pa.StructArray.from_arrays([run, scan, charge, rank], ["run", "scan", "charge", "rank"])
+
+
+def _are_digits(text: Column, most: float) -> bool:
+    offsets, data = own_bytes(text)
+    lengths = np.diff(offsets)
+    return bool(np.all((lengths > 0) & (lengths <= most)) and np.all(data - np.uint8(ord("0")) <= 9))
 
 
 def _runs(sheet: Sheet, in_ids: Column, is_decoy: BoolArray | None) -> Column:
@@ -105,16 +121,17 @@ def _runs(sheet: Sheet, in_ids: Column, is_decoy: BoolArray | None) -> Column:
 def _charges(sheet: Sheet, in_ids: Column) -> Column:
     """From a column of flags for each charge, or from one column. The id fills in what those leave open."""
     flags = {int(x[1]): name for name in sheet.names if (x := re.fullmatch(r"(?i)(?:charge_?|z=)(\d\d?)", name))}
-    from_ids = None if in_ids is None else in_ids.cast(pa.int32())
+    if not flags and sheet.find("Charge"):
+        return sheet.charges("Charge")
     if not flags:
-        return sheet.charges("Charge") if sheet.find("Charge") else from_ids
+        return None if in_ids is None else in_ids.cast(pa.int32())
     charges = np.zeros(len(sheet), np.int32)
     for charge, name in flags.items():
-        charges[to_numpy(sheet.numbers(name)) == 1] = charge
+        charges[np.flatnonzero(to_numpy(pc.equal(sheet.numbers(name), 1.0).fill_null(False)))] = charge
     if sheet.find("z=other"):  # Sage's, which holds the charge itself.
         charges = np.where(charges, charges, np.nan_to_num(to_numpy(sheet.numbers("z=other"))).astype(np.int32))
-    if from_ids is not None:
-        charges = np.where(charges, charges, to_numpy(from_ids))
+    if in_ids is not None and not charges.all():
+        charges = np.where(charges, charges, to_numpy(in_ids.cast(pa.int32())))
     return pa.array(charges, pa.int32(), mask=np.asarray(charges == 0))
 
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pyarrow.compute as pc
 
 from gcpsm.psms.features import is_fair
@@ -15,7 +16,8 @@ from gcpsm.readers.formats.percolator.spectra import identify
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.arrays import BoolArray
-from gcpsm.support.columns import Column, by_slices, first_true, replace_letter
+from gcpsm.support.columns import Column, by_slices, first_true, string_buffers, whole
+from gcpsm.support.letters import replace_letter
 from gcpsm.support.threads import both
 
 _SPILL = "\x1e"  # Joins the further proteins of a row, since a description can hold any printable sign.
@@ -76,7 +78,8 @@ def _peptides(sheet: Sheet) -> tuple[Column, Column]:
 
 
 def _without_charges(text: Column) -> Column:
-    if not pc.any(pc.match_substring_regex(text, r"\d\.[A-Z*-]$")).as_py():
+    offsets, data = string_buffers(whole(text))
+    if not len(data) or np.all(data.take(offsets[1:] - 3, mode="clip") - np.uint8(ord("0")) > 9):
         return text
     return pc.replace_substring_regex(text, r"([A-Z\]])\d{1,2}(\.[A-Z*-])$", r"\1\2")
 

@@ -1,0 +1,114 @@
+"""Work on the bytes of a text column, where that is many times faster than Arrow's work on each cell."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.support.arrays import ByteArray, IntArray
+from gcpsm.support.columns import Column, pieces, string_buffers
+
+
+def own_bytes(array: Column) -> tuple[IntArray, ByteArray]:
+    """As `string_buffers`, without what lies outside a slice. The offsets start at 0."""
+    offsets, data = string_buffers(array)
+    return offsets - offsets[0] if offsets[0] else offsets, data[offsets[0] : offsets[-1]]
+
+
+def between(bounds: IntArray, data: ByteArray) -> Column:
+    """The strings between each two of the rising `bounds`, without a copy."""
+    offsets = np.ascontiguousarray(bounds, np.int32)
+    return pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(data))
+
+
+def stretches(data: ByteArray, starts: IntArray, ends: IntArray) -> Column:
+    """A copy of each stretch of `data`. They are in order, and do not overlap."""
+    bounds = np.zeros(2 * len(starts) + 1, np.int32)
+    bounds[1::2], bounds[2::2] = starts, ends
+    return pc.take(between(bounds, data), np.arange(1, len(bounds), 2), boundscheck=False)
+
+
+def holds_any(text: Column, letters: bytes) -> bool:
+    """Whether any cell has one of these ASCII letters."""
+    return any((data == letter).any() for data in _bytes_of(text) for letter in letters)
+
+
+def may_hold(text: Column, word: bytes) -> bool:
+    """False if no cell has `word`. One that runs from a cell into the next passes too."""
+
+    def is_in(data: ByteArray) -> bool:
+        starts = max(len(data) - len(word) + 1, 0)
+        fits = data[:starts] == word[0]
+        for step, letter in enumerate(word[1:], 1):
+            fits &= data[step : step + starts] == letter
+        return bool(fits.any())
+
+    return any(map(is_in, _bytes_of(text)))
+
+
+def only_capitals(text: Column) -> bool:
+    return all(np.min(x, initial=ord("A")) >= ord("A") and np.max(x, initial=0) <= ord("Z") for x in _bytes_of(text))
+
+
+def trimmed(text: Column, letter: str) -> Column:
+    """Arrow's ascii_trim, which is spared where it would change nothing."""
+    for offsets, data in map(string_buffers, pieces(text)):
+        if len(data) and any(ord(letter) in data.take(at, mode="clip") for at in (offsets[:-1], offsets[1:] - 1)):
+            return pc.ascii_trim(text, letter)
+    return text
+
+
+def single_digits(column: Column) -> ByteArray | None:
+    """The cells as numbers, if each is one digit."""
+    if column.type != pa.string() or column.null_count or not len(column):
+        return None
+    for offsets, _ in map(string_buffers, pieces(column)):
+        if np.any(np.diff(offsets) != 1):
+            return None
+    digits = np.concatenate(list(_bytes_of(column))) - np.uint8(ord("0"))
+    return digits if digits.max() <= 9 else None
+
+
+def as_floats(column: Column) -> Column:
+    """Arrow's cast, which is slow on the columns of flags that some tables have many of."""
+    digits = single_digits(column)
+    return column.cast(pa.float64()) if digits is None else pa.array(digits.astype(np.float64))
+
+
+def split_last(array: Column, sign: str, count: int) -> list[Column] | None:
+    """The parts that each cell's last `count` signs divide it into, or None if a cell has fewer."""
+    offsets, data = own_bytes(array)
+    signs = np.flatnonzero(data == ord(sign))
+    passed = np.searchsorted(signs, offsets)
+    if np.any(np.diff(passed) < count):
+        return None
+    cuts = [signs.take(passed[1:] - back) for back in range(count, 0, -1)]
+    spans = zip([offsets[:-1], *(cut + 1 for cut in cuts)], [*cuts, offsets[1:]], strict=True)
+    return [stretches(data, starts, ends) for starts, ends in spans]
+
+
+def replace_letter(text: Column, old: str, new: str) -> Column:
+    """Arrow's replace_substring. One ASCII letter for another is done in the bytes."""
+    if not (len(old) == len(new) == 1 and (old + new).isascii()) or text.null_count:
+        return pc.replace_substring(text, old, new)
+    if isinstance(text, pa.ChunkedArray):
+        return pa.chunked_array([replace_letter(chunk, old, new) for chunk in text.chunks], pa.string())
+    offsets, data = own_bytes(text)
+    changed = with_letter(data, old, new)
+    return text if changed is data else between(offsets, changed)
+
+
+def with_letter(data: ByteArray, old: str, new: str) -> ByteArray:
+    """`data` itself if it lacks `old`, and else a copy with `new` in those places."""
+    is_old = data == ord(old)
+    if not is_old.any():
+        return data
+    changed: ByteArray = is_old.view(np.uint8)
+    changed *= ord(old) ^ ord(new)
+    changed ^= data
+    return changed
+
+
+def _bytes_of(text: Column) -> Iterator[ByteArray]:
+    return (data[offsets[0] : offsets[-1]] for offsets, data in map(string_buffers, pieces(text)))
