@@ -9,10 +9,12 @@ from gcpsm.decision.outcome import Outcome
 from gcpsm.decision.search import Search
 from gcpsm.grouping import kinds
 from gcpsm.levels import peptides
+from gcpsm.levels.database import Database
 from gcpsm.loading.checks import input_warnings
 from gcpsm.loading.dataset import Dataset
 from gcpsm.loading.gathering import gather, require_decoys
 from gcpsm.loading.inputs import Given, list_inputs
+from gcpsm.modifications import vocabularies
 from gcpsm.rescoring import features
 from gcpsm.settings import Settings
 from gcpsm.support.progress import Progress
@@ -22,10 +24,14 @@ from gcpsm.support.threads import both
 def run(given: Given, settings: Settings, progress: Progress | None = None, strict_names: bool = True) -> Outcome:
     """Filter the inputs as one dataset. With `strict_names`, an option that names a missing group is an error."""
     warnings = options.check_options(settings)
-    database = lists.read_database(settings, progress)
-    search, _ = both(
-        partial(read_search, given, settings, progress), partial(paths.warm_up, settings), settings.workers
-    )
+    lists.check_database(settings)
+
+    def meanwhile() -> Database | None:
+        paths.warm_up(settings)
+        vocabularies.warm_up()
+        return lists.read_database(settings)
+
+    search, database = both(partial(read_search, given, settings, progress), meanwhile, settings.workers)
     outcome = search.filter(settings, strict_names)
     warnings += input_warnings(search.psms.sources, settings)
     return lists.added_to(replace(outcome, warnings=warnings + outcome.warnings), search, database, strict_names)

@@ -57,7 +57,7 @@ def compare(
     names: tuple[str, ...] = METHODS,
 ) -> Comparison:
     """Run the methods `names`. `entrapment` is the pattern of the entrapment proteins, and their database's ratio."""
-    database = lists.read_database(settings, progress)
+    database = lists.read_database(settings)
     search = pipeline.read_search(given, settings, progress)
     grouped = search.group(settings, strict_names=True)
     dataset, groups = grouped.dataset, grouped.groups

@@ -10,14 +10,13 @@ import pyarrow.compute as pc
 
 from gcpsm.errors import InputError, shorten
 from gcpsm.psms.source import Source
-from gcpsm.readers.fasta import read_fasta
+from gcpsm.readers.fasta import check_start, read_fasta
 from gcpsm.readers.files import Reading
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray, IntArray
 from gcpsm.support.columns import Column, as_mask, as_text, whole
 from gcpsm.support.letters import replace_letter, with_letter
 from gcpsm.support.occurrences import occurrences
-from gcpsm.support.progress import Progress
 from gcpsm.support.windows import Windows
 
 _ENOUGH_TO_JUDGE = 20
@@ -44,10 +43,14 @@ class Database:
     """Where each protein starts in `text`."""
     warnings: list[str]
 
+    @staticmethod
+    def check(path: str, settings: Settings) -> None:
+        check_start(Reading(Path(path), Source(path, Path(path)), settings))
+
     @classmethod
-    def read(cls, path: str, settings: Settings, progress: Progress | None = None) -> "Database":
+    def read(cls, path: str, settings: Settings) -> "Database":
         source = Source(path, Path(path))
-        sequences = read_fasta(Reading(Path(path), source, settings, progress))
+        sequences = read_fasta(Reading(Path(path), source, settings))
         steps = np.array([len(sequence) + len(_GAP) for sequence in sequences.values()])
         text = _GAP.join(["", *sequences.values(), ""])
         return cls(path, list(sequences), text, np.cumsum(steps) - steps + len(_GAP), source.warnings)

@@ -74,7 +74,7 @@ def set_aside_if_large(part: Part) -> None:
 
 def release_if_large(table: pa.Table) -> None:
     """After work on a large table, much freed memory is still held."""
-    if table.nbytes > MEMORY_FOR_ROWS:
+    if table.get_total_buffer_size() > MEMORY_FOR_ROWS:
         release_unused()
 
 

@@ -1,7 +1,7 @@
 """A column of modification lists, taken apart. Lists can be as many as the peptides, but their items are few."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,9 +10,11 @@ import pyarrow.compute as pc
 
 from gcpsm.modifications.notation import Modification, from_text
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
-from gcpsm.support.columns import Column, distinct, encoded, lists_of_each, numbered, to_numpy
+from gcpsm.support.columns import Column, as_text, distinct, encoded, lists_of_each, numbered, to_numpy, whole
 from gcpsm.support.hashing import hash_text
-from gcpsm.support.ranges import members_of_lists
+from gcpsm.support.ranges import members_of_ranges
+
+_MOST_SHARED = 2**20
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Lists:
     texts: Column
     owners: IntArray
     """Each entry's list, in rising order."""
+    starts: IntArray
+    """Each list's first entry, and then the count of all."""
     entries: IntArray
     """Each entry's place in `items`."""
     items: list[Modification]
@@ -31,16 +35,20 @@ class Lists:
     @classmethod
     def of(cls, modifications: Column) -> "Lists":
         of_row, texts = encoded(modifications)
-        split = pc.split_pattern(texts, ";")
-        flat, owners = pc.list_flatten(split), to_numpy(pc.list_parent_indices(split))
-        is_item = to_numpy(pc.not_equal(flat, ""))
-        entries, item_texts = distinct(flat.filter(is_item))
-        return cls(of_row, texts, owners[is_item], entries, [_item(text) for text in item_texts], item_texts)
+        return replace(_taken_apart(_Same.of(texts)), of_row=of_row)
+
+    @classmethod
+    def of_slice(cls, modifications: Column) -> "Lists":
+        """As `of`, but it may hold the other lists of the whole column, which are then taken apart only once."""
+        column = whole(modifications)
+        if not pa.types.is_dictionary(column.type) or column.null_count or len(column.dictionary) > _MOST_SHARED:
+            return cls.of(column)
+        return replace(_taken_apart(_Same.of(as_text(column.dictionary))), of_row=to_numpy(column.indices))
 
     def sums(self, value: Callable[[Modification], float]) -> FloatArray:
         """For each row, the sum of its items' values."""
         values = np.array([value(item) for item in self.items], np.float64)
-        return np.bincount(self.owners, values[self.entries], len(self.texts)).astype(np.float64)[self.of_row]
+        return np.bincount(self.owners, values[self.entries], len(self.texts)).astype(np.float64).take(self.of_row)
 
     def uses(self) -> list[tuple[Modification, int]]:
         """How often each item occurs in the rows."""
@@ -55,9 +63,33 @@ class Lists:
 
     def entries_of(self, rows: IntArray) -> tuple[IntArray, IntArray]:
         """Each entry of these rows: its row's place among them, and its item."""
-        sizes = np.bincount(self.owners, minlength=len(self.texts))
-        owners, places = members_of_lists(sizes, self.of_row[rows])
-        return owners, self.entries[places]
+        lists = self.of_row.take(rows)
+        firsts = self.starts.take(lists)
+        owners, places = members_of_ranges(firsts, self.starts.take(lists + 1) - firsts)
+        return owners, self.entries.take(places)
+
+
+@dataclass(frozen=True)
+class _Same:
+    """An array, equal to another in the same memory. Holding it keeps that memory from being used again."""
+
+    texts: Column = field(compare=False)
+    place: tuple[int, ...]
+
+    @classmethod
+    def of(cls, texts: Column) -> "_Same":
+        return cls(texts, (texts.offset, len(texts), *(buffer.address for buffer in texts.buffers() if buffer)))
+
+
+@lru_cache(maxsize=2)  # Many steps ask in turn about one column.
+def _taken_apart(same: _Same) -> Lists:
+    split = pc.split_pattern(same.texts, ";")
+    flat, owners = pc.list_flatten(split), to_numpy(pc.list_parent_indices(split))
+    is_item = to_numpy(pc.not_equal(flat, ""))
+    entries, item_texts = distinct(flat.filter(is_item))
+    owners, count = owners[is_item], len(same.texts)
+    starts = np.append(0, np.cumsum(np.bincount(owners, minlength=count)))
+    return Lists(np.arange(count), same.texts, owners, starts, entries, list(map(_item, item_texts)), item_texts)
 
 
 def joined(rows: IntArray, entries: IntArray, item_texts: Sequence[str], count: int) -> Column:
@@ -74,7 +106,7 @@ def by_kinds(modifications: Column) -> Column:
     np.add.at(signatures, lists.owners, kinds[lists.entries])
     codes, _ = numbered(signatures)
     firsts = np.unique(codes, return_index=True)[1]
-    return pa.DictionaryArray.from_arrays(codes[lists.of_row], lists.texts.take(firsts))
+    return pa.DictionaryArray.from_arrays(codes.take(lists.of_row), lists.texts.take(firsts), safe=False)
 
 
 def variable_only(modifications: Column, fixed: Column) -> Column:

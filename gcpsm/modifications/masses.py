@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from gcpsm.modifications.lists import Lists
 from gcpsm.modifications.naming import RESIDUE_MASS, WATER, mass_of
-from gcpsm.support.arrays import FloatArray
-from gcpsm.support.columns import Column, as_text, slices, string_buffers, workers_for
+from gcpsm.support.arrays import FloatArray, IntArray
+from gcpsm.support.columns import Column, as_text, pieces, slices, string_buffers, workers_for
+from gcpsm.support.letters import own_bytes
 from gcpsm.support.threads import ordered_map
 
 ISOTOPE_SPACING = 1.003355
@@ -38,8 +39,18 @@ def residue_sums(peptides: Column, values: dict[str, float], others: float = 0.0
     return np.concatenate(sums) if sums else np.zeros(0)
 
 
+def residue_counts(peptides: Column, residue: str) -> IntArray:
+    """How often each peptide has it."""
+    counts = [np.zeros(0, np.int64)]
+    for offsets, data in map(own_bytes, pieces(as_text(peptides))):
+        owners = np.searchsorted(offsets[1:], np.flatnonzero(data == ord(residue)), "right")
+        counts.append(np.bincount(owners, minlength=len(offsets) - 1))
+    return np.concatenate(counts)
+
+
 def _sums(peptides: Column, by_byte: NDArray[np.float64]) -> FloatArray:
     offsets, data = string_buffers(peptides)
-    values = np.zeros(offsets[-1] - offsets[0] + 1)
+    values = np.empty(offsets[-1] - offsets[0] + 1)
+    values[-1] = 0
     by_byte.take(data[offsets[0] : offsets[-1]], out=values[:-1], mode="wrap")
     return np.where(np.diff(offsets) > 0, np.add.reduceat(values, offsets[:-1] - offsets[0]), 0.0)

@@ -21,15 +21,16 @@ def peptidoforms(peptides: Column, modifications: Column) -> Column:
     sequences = whole(as_text(peptides))
     offsets, data = string_buffers(sequences)
     lengths = np.diff(offsets)
-    lists = Lists.of(modifications)
+    lists = Lists.of_slice(modifications)
     rows, entries = lists.entries_of(np.arange(len(sequences)))
-    rows, entries = rows[lengths[rows] > 0], entries[lengths[rows] > 0]
+    if not lengths.all():
+        rows, entries = rows[lengths[rows] > 0], entries[lengths[rows] > 0]
     if not len(rows):
         return sequences
     places, inserted = _insertions(lists.items, rows, entries)
     before = np.append(0, np.cumsum(np.bincount(rows, minlength=len(sequences))))
     # Cut the sequences' shared buffer at each insertion, and interleave the cuts with the tags.
-    cuts = np.concatenate([offsets[:1], offsets[rows] + np.clip(places, 0, lengths[rows]), offsets[-1:]])
+    cuts = np.concatenate([offsets[:1], offsets.take(rows) + np.clip(places, 0, lengths.take(rows)), offsets[-1:]])
     segments = pa.StringArray.from_buffers(len(cuts) - 1, pa.py_buffer(cuts.astype(np.int32)), pa.py_buffer(data))
     order = np.empty(2 * len(rows) + 1, np.int64)
     order[0::2], order[1::2] = np.arange(len(rows) + 1), np.arange(len(rows)) + len(segments)
@@ -44,19 +45,22 @@ def peptidoforms(peptides: Column, modifications: Column) -> Column:
 
 def _insertions(items: list[Modification], rows: IntArray, entries: IntArray) -> tuple[IntArray, Column]:
     """For each row's entries, in the order of their places: that place, and the text to insert."""
-    places = np.array([_place(item) for item in items])[entries]
-    order = np.argsort(rows * 2**32 + places, kind="stable")
-    places, entries = places[order], entries[order]
-    is_new_place = (np.diff(places) != 0) | (np.diff(rows) != 0)
+    places = np.array([_place(item) for item in items]).take(entries)
+    keys = rows * 2**32 + places
+    if np.any(keys[1:] < keys[:-1]):
+        order = np.argsort(keys, kind="stable")
+        keys, places, entries = keys[order], places[order], entries[order]
+    is_new_place = keys[1:] != keys[:-1]
     is_first, is_last = np.append(True, is_new_place), np.append(is_new_place, True)
     # The tags of one place share the sign that sets them off from the sequence.
-    signs = np.select(
-        [is_last & (places == _UNPLACED), is_last & (places == 0), is_first & (places == _END)], [1, 2, 3]
-    )
+    choices = 4 * entries
+    for form, (is_beside, place) in enumerate(((is_last, _UNPLACED), (is_last, 0), (is_first, _END)), 1):
+        choices[is_beside & (places == place)] += form
     tags = [form.format(_tag(item.name)) for item in items for form in ("{}", "{}?", "{}-", "-{}")]
-    return places, pa.array(tags, pa.string()).take(4 * entries + signs)
+    return places, pa.array(tags, pa.string()).take(choices)
 
 
+@lru_cache(maxsize=2**14)
 def _place(item: Modification) -> int:
     if _ISOTOPE.fullmatch(item.kind):
         return _ISOTOPES

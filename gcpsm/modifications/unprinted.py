@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gcpsm.modifications.lists import Lists, joined
-from gcpsm.modifications.masses import AGREEMENT, added_masses, bare_masses, residue_sums
+from gcpsm.modifications.masses import AGREEMENT, added_masses, bare_masses, residue_counts, residue_sums
 from gcpsm.modifications.naming import PROTON, RESIDUE_MASS, is_common, mass_of, name_on_site, restacked
 from gcpsm.modifications.notation import Modification, from_text, to_text
 from gcpsm.modifications.vocabularies import N_TERM
@@ -85,10 +85,10 @@ def by_assumption(peptides: Column, modifications: Column, observed: FloatArray 
 
 def without_false_alkylation(peptides: Column, calculated: FloatArray, observed: FloatArray) -> FloatArray | None:
     """The calculated masses less Carbamidomethyl, if the precursors fit better so. Some PINs from Crux need it."""
-    less = calculated - residue_sums(peptides, {"C": mass_of(ALKYLATED["C"]) or 0.0})
+    less = calculated - residue_counts(peptides, "C") * (mass_of(ALKYLATED["C"]) or 0.0)
     has_cysteine = less < calculated
     as_given, corrected = (
-        np.count_nonzero(np.abs(observed - masses)[has_cysteine] < _ISOTOPE_ERRORS) for masses in (calculated, less)
+        np.count_nonzero(has_cysteine & (np.abs(observed - masses) < _ISOTOPE_ERRORS)) for masses in (calculated, less)
     )
     return less if corrected > as_given else None
 

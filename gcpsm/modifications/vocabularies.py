@@ -8,6 +8,7 @@ import html
 import importlib.util
 import re
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -49,9 +50,10 @@ def _unusable(name: str) -> GcpsmError:
 @cache
 def _text(name: str) -> str:
     try:
-        text = gzip.decompress(vendored(name).read_bytes()).decode("utf-8", "replace").replace("\r\n", "\n")
+        text = gzip.decompress(vendored(name).read_bytes()).decode("utf-8", "replace")
     except (OSError, EOFError, zlib.error):
         raise _unusable(name) from None
+    text = text.replace("\r\n", "\n") if "\r" in text else text
     if name.endswith(".obo.gz") and "\n[Term]\nid: " not in text:
         raise _unusable(name)
     return text
@@ -83,6 +85,12 @@ def unimod() -> dict[int, Entry]:
 @cache
 def unimod_by_name() -> dict[str, Entry]:
     return {entry.name: entry for entry in unimod().values()}
+
+
+def warm_up() -> None:
+    """Nearly every input needs Unimod, and the threads that parse it would each load it."""
+    with suppress(GcpsmError):
+        unimod_by_name()
 
 
 def _term(vocabulary: str, accession: str) -> str:

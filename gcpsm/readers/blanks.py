@@ -9,6 +9,7 @@ from gcpsm import limits
 
 # Delimiters and quotes make up a spreadsheet's empty rows, and zero bytes the other half of UTF-16.
 CONTENT = re.compile(rb'[^\s,;"\0]')
+_BLANK = re.compile(rb'[\s,;"\0]')
 _STRETCH = 2**12
 
 
@@ -33,8 +34,9 @@ class BlankWatch(io.RawIOBase):
 
     def read(self, size: int = -1) -> bytes:
         data = self._stream.read(size)
-        for end in range(_STRETCH, len(data) + 1, _STRETCH):
-            start = end - _STRETCH
+        initials = data[: len(data) // _STRETCH * _STRETCH : _STRETCH]
+        for blank in _BLANK.finditer(initials):
+            start, end = blank.start() * _STRETCH, blank.end() * _STRETCH
             if not CONTENT.search(data, start, end):
                 self._bytes += _STRETCH
                 self._lines += data.count(b"\n", start, end) or data.count(b"\r", start, end)

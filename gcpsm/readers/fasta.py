@@ -12,18 +12,19 @@ from gcpsm.support.startup import without_pandas
 _NOT_RESIDUES = re.compile(r"[\s\d.-]+")
 
 
+def check_start(reading: Reading) -> None:
+    """Refuse what cannot be opened, or does not start as a FASTA file does."""
+    _entries(reading, reading.head())
+
+
 def read_fasta(reading: Reading) -> dict[str, str]:
     """Each accession's sequence, in capitals."""
     with without_pandas():
         from pyteomics import fasta
 
-    data = b"".join(reading.blocks())
-    text = data.decode(encodings.detect(data[: 2**20]), "replace")
-    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
-    text = _without_comments(text.replace("\ufeff", "").rstrip("\x1a"))
-    if not text.startswith(">"):
-        found = f"it starts with {shorten(text.partition(chr(10))[0], 60)}" if text else "it is empty"
-        raise reading.error(f"this is not a FASTA file: {found}.")
+    text = _entries(reading, b"".join(reading.blocks()))
+    if not text:
+        raise reading.error("this is not a FASTA file: it is empty.")
     text, empty = _two_lines_each(text)
     sequences: dict[str, str] = {}
     conflicts = []
@@ -57,6 +58,16 @@ def read_fasta(reading: Reading) -> dict[str, str]:
             "The first of each is used."
         )
     return sequences
+
+
+def _entries(reading: Reading, data: bytes) -> str:
+    """The text from the first header on."""
+    text = data.decode(encodings.detect(data[: 2**20]), "replace")
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    text = _without_comments(text.replace("\ufeff", "").rstrip("\x1a"))
+    if text and not text.startswith(">"):
+        raise reading.error(f"this is not a FASTA file: it starts with {shorten(text.partition(chr(10))[0], 60)}.")
+    return text
 
 
 def _without_comments(text: str) -> str:

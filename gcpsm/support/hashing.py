@@ -27,7 +27,7 @@ def mix(values: HashArray, salt: HashArray | int) -> HashArray:
 def hash_text(column: Column, workers: int = 1) -> HashArray:
     if pa.types.is_dictionary(column.type):
         codes, values = encoded(column)
-        return hash_text(values)[codes]
+        return hash_text(values).take(codes)
     slices = (
         chunk.slice(start, _ROWS_IN_CACHE)
         for chunk in pieces(as_text(column))

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from importlib.abc import MetaPathFinder
 from typing import Any
 
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's mallopt
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # glibc's mallopt
 
 
 class _NoPandas(MetaPathFinder):
@@ -26,6 +26,8 @@ def start_arrow(workers: int) -> None:
 
     atexit.register(gc.freeze)  # A last search for cycles would only delay the exit.
     pa.set_cpu_count(workers)
+    # While one thread loops in Python, another waits this long after each of its many short array steps.
+    sys.setswitchinterval(0.0003)
     with without_pandas():
         pa.array([0])
 
@@ -47,3 +49,4 @@ def _reuse_freed_memory() -> None:
             mallopt = ctypes.CDLL(None).mallopt
             mallopt(_MMAP_THRESHOLD, 2**25)
             mallopt(_TRIM_THRESHOLD, 2**27)
+            mallopt(_ARENA_MAX, 1)  # Or each thread keeps its own freed memory.

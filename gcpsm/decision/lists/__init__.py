@@ -11,7 +11,6 @@ from gcpsm.decision.search import Search
 from gcpsm.levels.database import Database
 from gcpsm.loading.traits import Extractor
 from gcpsm.settings import Settings
-from gcpsm.support.progress import Progress
 from gcpsm.support.threads import ordered_map
 
 _MAKERS = {"peptides": peptides.make, "proteins": proteins.make, "sites": sites.make}
@@ -23,11 +22,18 @@ def extractors(settings: Settings) -> dict[str, Extractor]:
     return site_psms.EXTRACTORS if settings.sites else {}
 
 
-def read_database(settings: Settings, progress: Progress | None = None) -> Database | None:
-    """Before the inputs, so that a wrong path costs no waiting."""
-    if settings.fasta and (settings.proteins or settings.sites):
-        return Database.read(settings.fasta, settings, progress)
-    return None
+def check_database(settings: Settings) -> None:
+    """Before the inputs, so that a wrong path or a wrong file costs no waiting."""
+    if path := _fasta_in_use(settings):
+        Database.check(path, settings)
+
+
+def read_database(settings: Settings) -> Database | None:
+    return Database.read(path, settings) if (path := _fasta_in_use(settings)) else None
+
+
+def _fasta_in_use(settings: Settings) -> str | None:
+    return settings.fasta if settings.proteins or settings.sites else None
 
 
 def added_to(outcome: Outcome, search: Search, database: Database | None, strict: bool = True) -> Outcome:

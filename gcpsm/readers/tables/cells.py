@@ -67,4 +67,6 @@ class Cells:
         ]
         ends = 2 * (self.firsts + self.widths) - 1
         starts = np.minimum(2 * (self.firsts + count - 1), ends)
-        return [*columns, stretches(self.text, self.bounds.take(starts), self.bounds.take(ends))]
+        columns.append(stretches(self.text, self.bounds.take(starts), self.bounds.take(ends)))
+        # Arrow grows each result by doubling. A copy frees the room that is left over.
+        return [pa.concat_arrays([column]) for column in columns]

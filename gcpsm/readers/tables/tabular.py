@@ -159,7 +159,8 @@ def _drop_repeated_headers(sheet: Sheet, table_format: TableFormat) -> None:
     if not sheet.delimiter or not len(sheet):
         return
     first = sheet.columns[0]
-    rows = np.flatnonzero(to_numpy(pc.is_in(first, pa.array([sheet.names[0], f"\ufeff{sheet.names[0]}"]))))
+    is_name = pc.or_(pc.equal(first, sheet.names[0]), pc.equal(first, f"\ufeff{sheet.names[0]}"))
+    rows = to_numpy(pc.indices_nonzero(is_name))
     for name, column in zip(sheet.names[1:], sheet.columns[1:], strict=True):
         if len(rows):
             rows = rows[to_numpy(pc.equal(column.take(rows), name))]
