@@ -32,9 +32,9 @@ def run(given: Given, settings: Settings, progress: Progress | None = None, stri
         return lists.read_database(settings)
 
     search, database = both(partial(read_search, given, settings, progress), meanwhile, settings.workers)
-    outcome = search.filter(settings, strict_names)
-    warnings += input_warnings(search.psms.sources, settings)
-    return lists.added_to(replace(outcome, warnings=warnings + outcome.warnings), search, database, strict_names)
+    outcome = lists.with_lists(partial(search.filter, settings, strict_names), search, settings, database, strict_names)
+    warnings += input_warnings(search.psms.sources, settings) + outcome.warnings
+    return replace(outcome, warnings=list(dict.fromkeys(warnings)))
 
 
 def read_search(given: Given, settings: Settings, progress: Progress | None = None) -> Search:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -127,7 +128,8 @@ def _levels(
     settings, by_level = search.psms.settings, []
     sample = level_truth.Sample.read(truth_file, settings) if truth_file else level_truth.Sample()
     for name in names:
-        outcome = lists.added_to(search.filter(replace(settings, method=name)), search, database)
+        own = replace(settings, method=name)
+        outcome = lists.with_lists(partial(search.filter, own), search, own, database)
         for level_name, level in outcome.levels.items():
             scored = level_truth.scored(level_name, level, sample, entrapment)
             by_level += [{"method": name, **row} for row in scored]

@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm import stats
 from gcpsm.levels.protein_evidence import Evidence
+from gcpsm.stats.pooled_curve import pooled_cuts
 from gcpsm.stats.sorting import descending
 from gcpsm.support.arrays import BoolArray, IntArray
-from gcpsm.support.columns import as_mask, to_numpy
+from gcpsm.support.columns import as_mask, encoded, to_numpy
 from gcpsm.support.ranges import members_of_ranges
 
 GOOD = 0.01
@@ -45,8 +45,8 @@ class _Proteins:
     """Numbered in order of precedence: by good peptides, then all peptides, then accession."""
 
     names: list[str]
-    identities: list[tuple[str, bool]]
-    """The accession without its tag, and whether it is a target. Twins differ only in the second."""
+    identities: list[int]
+    """Twice a code for the accession without its tag, plus 1 for a target. Twins differ only in the last bit."""
     proteins: IntArray
     sequences: IntArray
     """With `proteins`, each link once, sorted by sequence and then by protein."""
@@ -54,7 +54,7 @@ class _Proteins:
 
 def pick(evidence: Evidence, ratio: float) -> ProteinGroups:
     count = len(evidence.scores)
-    is_good = stats.pooled(evidence.scores, evidence.is_target, GOOD, ratio=ratio).q_values <= GOOD
+    is_good = evidence.scores >= pooled_cuts(evidence.scores, evidence.is_target, [GOOD / ratio])[0][0]
     found = _numbered(evidence, is_good)
     leaders = _leaders(found, is_good)
     sequences, groups = _distinct_pairs(found.sequences, leaders[found.proteins])
@@ -100,12 +100,14 @@ def _numbered(evidence: Evidence, is_good: BoolArray) -> _Proteins:
     totals, good = np.bincount(codes), np.bincount(codes, is_good.take(sequences))
     present = np.flatnonzero(totals)
     by_name = to_numpy(pc.rank(pa.array(links.names, pa.string()), tiebreaker="dense"))[present // 2]
-    order = present[np.lexsort((by_name, -totals[present], -good[present]))].tolist()
+    order = present[np.lexsort((by_name, -totals[present], -good[present]))]
     numbers = np.zeros(len(totals), np.int64)
     numbers[order] = np.arange(len(order))
-    identities = [(links.names[code // 2] if code % 2 else bare[code // 2], bool(code % 2)) for code in order]
-    sequences, proteins = _distinct_pairs(sequences, numbers[codes])
-    return _Proteins([links.names[code // 2] for code in order], identities, proteins, sequences)
+    accessions, is_target = order // 2, order % 2
+    names = pa.array(links.names, pa.string()).take(accessions)
+    twin_names = pc.if_else(is_target == 1, names, pa.array(bare, pa.string()).take(accessions))
+    sequences, proteins = _distinct_pairs(sequences, numbers.take(codes))
+    return _Proteins(names.to_pylist(), (2 * encoded(twin_names)[0] + is_target).tolist(), proteins, sequences)
 
 
 def _leaders(found: _Proteins, is_good: BoolArray) -> IntArray:
@@ -135,22 +137,19 @@ def _leaders(found: _Proteins, is_good: BoolArray) -> IntArray:
     return np.array(leaders)
 
 
-def _without_outscored_twins(
-    ranked: list[int], members: dict[int, list[int]], identities: list[tuple[str, bool]]
-) -> list[int]:
+def _without_outscored_twins(ranked: list[int], members: dict[int, list[int]], identities: list[int]) -> list[int]:
     kept: list[int] = []
-    beaten: set[tuple[str, bool]] = set()
+    beaten: set[int] = set()
     for leader in ranked:
-        if beaten.isdisjoint(identities[protein] for protein in members[leader]):
+        if beaten.isdisjoint(map(identities.__getitem__, members[leader])):
             kept.append(leader)
-            name, is_target = identities[leader]
-            beaten.add((name, not is_target))
+            beaten.add(identities[leader] ^ 1)
     return kept
 
 
 def _distinct_pairs(left: IntArray, right: IntArray) -> tuple[IntArray, IntArray]:
     """Sorted by `left`, then by `right`."""
     pairs = left.astype(np.int64) << 32 | right
-    pairs.sort()
+    pairs.sort(kind="stable")  # They come nearly in order, and then this sort is the quickest.
     pairs = pairs.compress(np.append(True, pairs[1:] != pairs[:-1])[: len(pairs)])
     return pairs >> 32, pairs & (2**32 - 1)

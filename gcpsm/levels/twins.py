@@ -9,10 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
 from gcpsm.levels.links import Links
-from gcpsm.psms.tags import TAG, without_tag
+from gcpsm.psms.tags import TAG, matching, without_tag
 from gcpsm.support.arrays import BoolArray
 from gcpsm.support.columns import share
 
@@ -35,12 +33,15 @@ def find_tags(links: Links, is_target: BoolArray, decoy_pattern: str | None) -> 
     """Of the ways to take a tag off, the one that pairs most decoys is used."""
     patterns = [re.compile(decoy_pattern) if decoy_pattern else TAG]
     of_decoys = links.names_of(~is_target)
-    if (affix := _commonest_affix(of_decoys, set(links.names))) and _marks_decoys(affix, links, is_target):
-        patterns.append(affix)
+    is_tagged = matching(patterns[0], links.names)
+    if affix := _commonest_affix(of_decoys, set(links.names)):
+        has_affix = matching(affix, links.names)
+        if _marks_decoys(has_affix, links, is_target):
+            patterns.append(affix)
+            is_tagged |= has_affix
     ways: list[Callable[[str], str]] = [partial(without_tag, pattern=x) for x in dict.fromkeys([*patterns, TAG])]
     if decoy_pattern:
         ways.append(partial(patterns[0].sub, ""))
-    is_tagged = np.logical_or.reduce([_matching(pattern, links.names) for pattern in patterns])
     untagged = {name for name, tagged in zip(links.names, is_tagged.tolist(), strict=True) if not tagged}
     tried = ({name: way(name) for name in of_decoys} for way in ways)
     stripped = max(tried, key=lambda names: sum(name in untagged for name in names.values()))
@@ -66,10 +67,6 @@ def _is_number(text: str) -> bool:
     return text.strip("-._").isdigit()
 
 
-def _marks_decoys(pattern: re.Pattern[str], links: Links, is_target: BoolArray) -> bool:
-    marked = links.where(_matching(pattern, links.names)[links.accessions]).covers(len(is_target))
+def _marks_decoys(is_marked: BoolArray, links: Links, is_target: BoolArray) -> bool:
+    marked = links.where(is_marked.take(links.accessions)).covers(len(is_target))
     return bool(is_target.any() and share(marked, ~is_target) - share(marked, is_target) >= _TELLING)
-
-
-def _matching(pattern: re.Pattern[str], names: list[str]) -> BoolArray:
-    return np.array([pattern.search(name) is not None for name in names], bool)

@@ -56,10 +56,16 @@ class Lists:
         counts = np.bincount(self.entries, rows[self.owners], len(self.items))
         return list(zip(self.items, counts.astype(np.int64).tolist(), strict=True))
 
+    def narrowed(self, is_kept: BoolArray) -> "Lists":
+        """With only the entries of the items that `is_kept` marks. The texts stay as they were."""
+        kept = np.flatnonzero(is_kept.take(self.entries))
+        owners = self.owners.take(kept)
+        return replace(self, owners=owners, starts=_starts(owners, len(self.texts)), entries=self.entries.take(kept))
+
     def only(self, is_kept: BoolArray) -> Column:
         """The column with only the items that `is_kept` marks."""
-        kept = is_kept[self.entries]
-        return joined(self.owners[kept], self.entries[kept], self.item_texts, len(self.texts)).take(self.of_row)
+        kept = self.narrowed(is_kept)
+        return joined(kept.owners, kept.entries, self.item_texts, len(self.texts)).take(self.of_row)
 
     def entries_of(self, rows: IntArray) -> tuple[IntArray, IntArray]:
         """Each entry of these rows: its row's place among them, and its item."""
@@ -87,9 +93,12 @@ def _taken_apart(same: _Same) -> Lists:
     flat, owners = pc.list_flatten(split), to_numpy(pc.list_parent_indices(split))
     is_item = to_numpy(pc.not_equal(flat, ""))
     entries, item_texts = distinct(flat.filter(is_item))
-    owners, count = owners[is_item], len(same.texts)
-    starts = np.append(0, np.cumsum(np.bincount(owners, minlength=count)))
-    return Lists(np.arange(count), same.texts, owners, starts, entries, list(map(_item, item_texts)), item_texts)
+    owners, count, items = owners[is_item], len(same.texts), list(map(_item, item_texts))
+    return Lists(np.arange(count), same.texts, owners, _starts(owners, count), entries, items, item_texts)
+
+
+def _starts(owners: IntArray, count: int) -> IntArray:
+    return np.append(0, np.cumsum(np.bincount(owners, minlength=count)))
 
 
 def joined(rows: IntArray, entries: IntArray, item_texts: Sequence[str], count: int) -> Column:

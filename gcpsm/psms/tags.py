@@ -2,6 +2,13 @@
 
 import re
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gcpsm.support.arrays import BoolArray
+from gcpsm.support.columns import to_numpy
+
 # A tag leads the accession or its second field, or ends a field. It is not sought in UniProt's third field,
 # since sp|P04618|REV_HV1H2 and sp|Q92730|RND1_HUMAN are real proteins, as is a bare REV_HV1H2.
 # "Random" and "shuffled" are left out: they also name entrapment proteins, which are targets.
@@ -11,8 +18,20 @@ TAG = re.compile(
     r"|(_(?i:reversed|decoy)|[:-](?i:reversed))(?:\||$)"
 )
 
+_IN_EVERY_TAG = "(?i)decoy|rev|xxx|rnd"
+
 ANYWHERE = r"(?i)(^|[^a-z])((decoy\d?|reversed?|rev|xxx)[_:#]|decoy($|[^a-z]))"
 """What suggests a tag, wherever it stands. It only ever leads to a warning."""
+
+
+def matching(pattern: re.Pattern[str], accessions: list[str]) -> BoolArray:
+    """Python searches slowly, so Arrow first rules out the accessions that cannot hold a known tag."""
+    found = np.ones(len(accessions), bool)
+    if pattern == TAG:
+        found &= to_numpy(pc.match_substring_regex(pa.array(accessions, pa.string()), _IN_EVERY_TAG))
+    rows = np.flatnonzero(found)
+    found[rows] = [pattern.search(accessions[row]) is not None for row in rows.tolist()]
+    return found
 
 
 def without_tag(accession: str, pattern: re.Pattern[str] = TAG) -> str:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from gcpsm.decision.level_list import LevelList, Rate
 from gcpsm.decision.lists import peptides, proteins
-from gcpsm.decision.lists.materials import Materials
+from gcpsm.decision.lists.materials import Materials, outcomes_by_level
 from gcpsm.decision.outcome import Outcome
 from gcpsm.decision.search import Search
 from gcpsm.errors import GcpsmError
@@ -82,11 +82,7 @@ class Counting:
             for name, traits in found.items():
                 traits.append(extractors[name](table, part.sources[0]))
         joined = {name: join_traits(traits) for name, traits in found.items()}
-        return _Counted(outcome, Search(replace(dataset.unlearned, traits=dataset.traits | joined)), None)
-
-
-class _Counted(Materials):
-    @cached_property
-    def of_psms(self) -> Outcome:
-        """Only columns that a count does not need rest on it, so at the peptide level it is not worked out."""
-        return self.outcome
+        search = Search(replace(dataset.unlearned, traits=dataset.traits | joined))
+        # Only columns that a count does not need rest on the PSMs' outcome, so it is never worked out here.
+        outcomes = outcomes_by_level(search, settings, lambda: outcome) | {"psm": lambda: outcome}
+        return Materials(search, settings, outcomes)

@@ -5,20 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from gcpsm.support.arrays import BoolArray, HashArray, IntArray
-from gcpsm.support.columns import Column, string_buffers
+from gcpsm.support.columns import Column, as_mask
 from gcpsm.support.hashing import ODD
+from gcpsm.support.letters import own_bytes
 from gcpsm.support.ranges import members_of_ranges
 from gcpsm.support.windows import WIDTH, Windows, first_bytes
 
 _ANCHOR = 7  # letters. Each shorter length that a string has costs another scan.
-_SPARE_BITS, _MOST_BITS = 5, 23
+_SPARE_BITS, _MOST_BITS = 5, 24
 _PLACES_IN_CACHE = 2**15
 _CANDIDATES_AT_ONCE = 2**15
 
 
 def occurrences(strings: Column, text: Windows) -> tuple[IntArray, IntArray]:
     """Each string's row, in rising order, beside each place where `text` has it. An empty string is nowhere."""
-    offsets, letters = string_buffers(strings)
+    offsets, letters = own_bytes(strings)
     own, starts, lengths = Windows(letters), offsets[:-1], np.diff(offsets)
     all_rows, all_places = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
     for rows, places in _candidates(own.words[starts], lengths, text):
@@ -63,11 +64,13 @@ def _anchored(words: HashArray, anchor: int, text: Windows) -> tuple[IntArray, I
 def _scan(wanted: HashArray, multiplier: np.uint64, text: Windows) -> Iterator[tuple[HashArray, HashArray]]:
     """Places and their hashes: all that have a wanted one, and a few more."""
     bits = min(len(wanted).bit_length() + _SPARE_BITS, _MOST_BITS)
-    shift, is_wanted = np.uint64(64 - bits), np.zeros(2**bits, bool)
-    is_wanted[(wanted >> shift).view(np.int64)] = True
+    shift = np.uint64(64 - bits)
+    is_wanted = np.packbits(as_mask((wanted >> shift).view(np.int64), 2**bits), bitorder="little")  # To fit in cache.
     for start in range(0, len(text.words), _PLACES_IN_CACHE):
         hashes = text.words[start : start + _PLACES_IN_CACHE] * multiplier
-        places = np.flatnonzero(is_wanted.take((hashes >> shift).view(np.int64)))
+        slots = (hashes >> shift).view(np.int64)
+        flags = is_wanted.take(slots >> 3) >> (slots.astype(np.uint8) & 7) & 1
+        places = np.flatnonzero(flags.view(bool))
         yield (places + start).view(np.uint64), hashes.take(places)
 
 

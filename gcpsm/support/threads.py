@@ -1,8 +1,10 @@
 """Ordered work on threads. Arrow and numpy release the interpreter lock, so threads do run side by side."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
 
 _In = TypeVar("_In")
@@ -34,3 +36,14 @@ def both(first: Callable[[], _In], second: Callable[[], _Out], workers: int) -> 
     with ThreadPoolExecutor(1) as pool:
         other = pool.submit(second)
         return first(), other.result()
+
+
+def once(job: Callable[[], _Out]) -> Callable[[], _Out]:
+    """`job`, done by the first thread that asks. Any other waits for its result."""
+    lock, done = threading.Lock(), cache(job)
+
+    def result() -> _Out:
+        with lock:
+            return done()
+
+    return result

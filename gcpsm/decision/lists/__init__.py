@@ -1,17 +1,18 @@
 """The further levels of a run. Each is a module here with a function `make`, and a line in `_MAKERS`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from gcpsm.decision.lists import peptides, proteins, site_psms, sites
-from gcpsm.decision.lists.materials import Materials
+from gcpsm.decision.lists.materials import Materials, outcomes_by_level
 from gcpsm.decision.outcome import Outcome
 from gcpsm.decision.search import Search
 from gcpsm.levels.database import Database
 from gcpsm.loading.traits import Extractor
 from gcpsm.settings import Settings
-from gcpsm.support.threads import ordered_map
+from gcpsm.support.threads import both, ordered_map
 
 _MAKERS = {"peptides": peptides.make, "proteins": proteins.make, "sites": sites.make}
 """By the name of the setting that asks for each, which is also that of its file."""
@@ -36,15 +37,22 @@ def _fasta_in_use(settings: Settings) -> str | None:
     return settings.fasta if settings.proteins or settings.sites else None
 
 
-def added_to(outcome: Outcome, search: Search, database: Database | None, strict: bool = True) -> Outcome:
-    """The outcome with the lists that its settings ask for."""
-    materials = Materials(outcome, search, database, strict)
-    names = [name for name in _MAKERS if getattr(outcome.settings, name)]
+def with_lists(
+    filtering: Callable[[], Outcome], search: Search, settings: Settings, database: Database | None, strict: bool = True
+) -> Outcome:
+    """The outcome of `filtering`, with the lists that the settings ask for. Those are begun meanwhile."""
+    materials = Materials(search, settings, outcomes_by_level(search, settings, filtering), database, strict)
+    names = [name for name in _MAKERS if getattr(settings, name)]
     # Side by side they need more memory, and rescoring reports its stages one run at a time.
-    workers = outcome.settings.workers if search.psms.in_memory and not outcome.settings.rescore else 1
-    levels = dict(zip(names, ordered_map(lambda name: _MAKERS[name](materials), names, workers), strict=True))
+    workers = settings.workers if names and search.psms.in_memory and not settings.rescore else 1
+    outcome, made = both(
+        lambda: materials.outcome,
+        lambda: list(ordered_map(lambda name: _MAKERS[name](materials), names, workers)),
+        workers,
+    )
+    levels = dict(zip(names, made, strict=True))
     warnings = [warning for level in levels.values() for warning in level.warnings]
     marks = {name: column for level in levels.values() for name, column in level.psm_marks.items()}
-    if outcome.settings.level == "peptide":
+    if settings.level == "peptide":
         marks = {name: column.take(np.flatnonzero(search.is_best_of_peptide)) for name, column in marks.items()}
     return replace(outcome, levels=levels, marks=marks, warnings=list(dict.fromkeys(outcome.warnings + warnings)))

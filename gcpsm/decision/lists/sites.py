@@ -19,9 +19,11 @@ from gcpsm.loading.sites.probabilities import PROBABILITY
 from gcpsm.modifications.wanted import is_wanted
 from gcpsm.settings import Settings
 from gcpsm.support.columns import constant
+from gcpsm.support.threads import ordered_map
 
 _LEADING = ["modification", "residue", "peptide", "position", "proteins", "psms", "localisation", "q_value"]
 _NOTHING = Placements(*(np.zeros(0, dtype) for dtype in (np.int64, np.int32, np.int32, float, bool)))
+_ROWS_PER_SLICE = 2**15
 _RULES = {Competition: "decoy residue", RunningMean: "probabilities", NoRate: "none"}
 
 
@@ -63,7 +65,7 @@ def make(materials: Materials) -> LevelList:
         accepted=len(table),
         rate="estimated" if has_rate else "none",
         guarantee=_guarantee(in_targets, settings),
-        map_rows=lambda function: [function(table)],
+        map_rows=lambda function: ordered_map(function, _slices(table), settings.workers),
         method_text=_method_text(in_targets, settings),
         details={
             "counted_by": "protein position" if materials.database else "peptide position",
@@ -133,6 +135,10 @@ def _best_first(table: pa.Table) -> pa.Table:
     keys = ("modification", "localisation", "peptide", "position")
     order = pc.sort_indices(table, [(key, "descending" if key == "localisation" else "ascending") for key in keys])
     return table.select([*_LEADING, *(name for name in table.column_names if name not in _LEADING)]).take(order)
+
+
+def _slices(table: pa.Table) -> list[pa.Table]:
+    return [table.slice(start, _ROWS_PER_SLICE) for start in range(0, len(table) or 1, _ROWS_PER_SLICE)]
 
 
 def _left_out(modifications: list[dict[str, Any]]) -> list[str]:

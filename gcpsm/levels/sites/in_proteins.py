@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.levels.database import Database
-from gcpsm.psms.tags import TAG
+from gcpsm.psms.tags import TAG, matching
 from gcpsm.support.arrays import IntArray
 from gcpsm.support.columns import Column, lists_of_each, to_numpy, whole
 
@@ -32,21 +32,27 @@ def find_homes(psms: pa.Table, database: Database, decoy_pattern: str | None) ->
     encoded = whole(psms["peptide"]).dictionary_encode()
     peptides, codes = encoded.dictionary, to_numpy(encoded.indices).astype(np.int64)
     accessions, count = pa.array(database.accessions, pa.string()), len(database.accessions)
-    tags = re.compile(decoy_pattern) if decoy_pattern else TAG
-    is_target = np.array([not tags.search(name) for name in database.accessions])
     matches = database.locate(peptides)
-    owners, proteins, starts = (column[is_target[matches.proteins]] for column in matches)
+    is_target = ~matching(re.compile(decoy_pattern) if decoy_pattern else TAG, database.accessions)
+    owners, proteins, starts = (column.compress(is_target.take(matches.proteins)) for column in matches)
 
-    split = pc.split_pattern(whole(psms["proteins"]), ";")
+    # Most peptides have one place, and there is nothing to choose.
+    has_several = np.bincount(owners, minlength=len(peptides)) > 1
+    rows, open_places = np.flatnonzero(has_several.take(codes)), np.flatnonzero(has_several.take(owners))
+    split = pc.split_pattern(whole(psms["proteins"]).take(rows), ";")
     named = to_numpy(pc.index_in(split.flatten(), accessions).fill_null(-1))
-    pairs = (codes[to_numpy(pc.list_parent_indices(split))] * count + named)[named >= 0]
-    is_named = to_numpy(pc.is_in(pa.array(owners * count + proteins), pa.array(pairs)))
-    order = np.lexsort((starts, to_numpy(pc.rank(accessions))[proteins], ~is_named, owners))
-    order = order[np.diff((owners * count + proteins)[order], prepend=-1) != 0]
+    named_pairs = (codes[rows][to_numpy(pc.list_parent_indices(split))] * count + named)[named >= 0]
+    pairs = owners * count + proteins
+    is_named = to_numpy(pc.is_in(pa.array(pairs[open_places]), pa.array(named_pairs)))
+    by_name = to_numpy(pc.rank(accessions))[proteins[open_places]]
+    order = np.arange(len(owners))
+    order[open_places] = open_places[np.lexsort((starts[open_places], by_name, ~is_named, owners[open_places]))]
+    order = order[np.diff(pairs[order], prepend=-1) != 0]
     owners, proteins, starts = owners[order], proteins[order], starts[order]
 
-    found = np.bincount(owners, minlength=len(peptides)) > 0
-    first = np.where(found, np.searchsorted(owners, np.arange(len(peptides))), -1)[codes]
+    sizes = np.bincount(owners, minlength=len(peptides))
+    found = sizes > 0
+    first = np.where(found, np.cumsum(sizes) - sizes, -1)[codes]
     lists = pc.binary_join(lists_of_each(accessions.take(proteins), owners, len(peptides)), ";")
     return Homes(
         np.append(proteins, -1)[first],

@@ -61,21 +61,15 @@ def site_keys(rows: IntArray, positions: IntArray) -> IntArray:
 def listed_in(table: pa.Table, wanted: Sequence[str]) -> dict[str, Placements]:
     """By modification, with the residues that the `modifications` column states, and no localisations yet."""
     lists = Lists.of(variable_only(table["modifications"], table["fixed_modifications"]))
-    rows, entries = lists.entries_of(np.arange(len(table)))
     names = [counted_as(item.name) for item in lists.items]
     positions = np.array([UNPLACED if item.position is None else item.position for item in lists.items], np.int32)
     residues = np.array([ord(item.site) if len(item.site) == 1 else 0 for item in lists.items], np.int32)
     found = {}
     for name in sorted(name for name in set(names) if is_wanted(wanted, name)):
-        own = np.flatnonzero(np.array([each == name for each in names])[entries])
-        if count := len(own):
-            found[name] = Placements(
-                rows[own],
-                positions[entries[own]],
-                residues[entries[own]],
-                np.full(count, np.nan),
-                np.zeros(count, bool),
-            )
+        rows, entries = lists.narrowed(np.array(names) == name).entries_of(np.arange(len(table)))
+        if count := len(rows):
+            no_values = np.full(count, np.nan), np.zeros(count, bool)
+            found[name] = Placements(rows, positions.take(entries), residues.take(entries), *no_values)
     return found
 
 
