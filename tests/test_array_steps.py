@@ -4,11 +4,14 @@ import re
 
 import numpy as np
 import pyarrow as pa
-from hypothesis import given
+import pyarrow.compute as pc
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from gcpsm.loading.best_hits import champions
+from gcpsm.readers.formats.percolator import spectra
 from gcpsm.readers.tables.cells import Cells
+from gcpsm.support import letters
 from gcpsm.support.hashing import hash_text, mix
 
 ODD = 0x9E3779B97F4A7C15
@@ -49,3 +52,21 @@ def test_cells_are_cut_as_str_split_does(text, delimiter, count):
     assert list(zip(*(column.to_pylist() for column in columns), strict=True)) == expected
     assert [cells.line(row) for row in range(len(lines))] == lines
     assert cells.may_be_padded() == any(cell != cell.strip(" ") for line in lines for cell in line.split(delimiter))
+
+
+PARTS = st.sampled_from(["", "0", "1", "007", "-1", "-", "1-", "12345", "-1234", "a", "é_b"])
+
+
+@given(st.lists(st.lists(PARTS, min_size=3, max_size=5).map("_".join), min_size=1, max_size=2))
+@example(["run_1_0012_2_-1", "_0_10_1"])
+def test_an_id_is_split_as_its_pattern_would(ids):
+    ids = pa.array(["sliced off", *ids])[1:]
+    assert spectra._parts("underscored", ids).equals(pc.extract_regex(ids, spectra._IDS["underscored"]))
+
+
+@given(st.lists(st.text("a;0", max_size=3), max_size=4))
+def test_the_steps_on_bytes_agree_with_python(cells):
+    column = pa.chunked_array([pa.array([";;", *cells])[1:], pa.array([], pa.string())])
+    assert letters.trimmed(column, ";").to_pylist() == [cell.strip(";") for cell in cells]
+    assert letters.may_hold(column, b";;") == (";;" in "".join(cells))
+    assert (letters.single_digits(column) is not None) == (set(cells) == {"0"})

@@ -94,7 +94,7 @@ def _underscored(ids: Column) -> Column:
     if holds_any(ids, b"\n") or (parts := split_last(ids, "_", 3)) is None:
         return None
     run, scan, charge, rank = parts
-    if not (_are_digits(scan, math.inf) and _are_digits(charge, 2) and _are_digits(rank, 4)):
+    if not (_are_digits(scan, math.inf) and _are_digits(charge, 2) and _are_digits(rank, 4, signed=True)):
         return None
     offsets, digits = own_bytes(scan)
     if ord("0") in digits.take(offsets[:-1]):
@@ -102,10 +102,14 @@ def _underscored(ids: Column) -> Column:
     return pa.StructArray.from_arrays([run, scan, charge, rank], ["run", "scan", "charge", "rank"])
 
 
-def _are_digits(text: Column, most: float) -> bool:
+def _are_digits(text: Column, most: float, signed: bool = False) -> bool:
     offsets, data = own_bytes(text)
     lengths = np.diff(offsets)
-    return bool(np.all((lengths > 0) & (lengths <= most)) and np.all(data - np.uint8(ord("0")) <= 9))
+    if not lengths.all():
+        return False
+    digits = lengths - (data.take(offsets[:-1]) == ord("-")) if signed else lengths
+    are_all_there = np.count_nonzero(data - np.uint8(ord("0")) <= 9) == digits.sum()
+    return bool(are_all_there and np.all((digits > 0) & (digits <= most)))
 
 
 def _runs(sheet: Sheet, in_ids: Column, is_decoy: BoolArray | None) -> Column:
