@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.modifications.lists import Lists, joined
@@ -16,6 +17,7 @@ from gcpsm.modifications.vocabularies import N_TERM
 from gcpsm.support.arrays import FloatArray, IntArray
 from gcpsm.support.columns import (
     Column,
+    as_mask,
     as_text,
     map_distinct,
     numbered,
@@ -53,20 +55,25 @@ def by_calculated_mass(peptides: Column, modifications: Column, calculated: Floa
     if not len(known):
         return Completed(modifications, set())
     sample = known[:: -(-len(known) // _SAMPLE)]
-    rules, charge_carrier = _learn(as_text(peptides).take(sample), missing[sample])
+    rules, charge_carrier = _learn(as_text(peptides).filter(as_mask(sample, len(missing))), missing[sample])
     if not rules:
         return Completed(modifications, set())
     # A variable mass lies on top of the fixed one in Comet and Tide, and takes its place in MaxQuant.
-    result, unsettled = modifications, np.abs(missing - charge_carrier) > AGREEMENT
-    kinds: set[str] = set()
+    is_unsettled = np.abs(missing - charge_carrier) > AGREEMENT
+    rows, left = np.flatnonzero(is_unsettled), peptides.filter(is_unsettled)
+    settled, lists = [], []
     for stacked in (True, False):
-        if unsettled.any():
-            candidate = _with_rules(peptides, modifications, rules, stacked)
-            agrees = np.abs(calculated - charge_carrier - (bare + added_masses(candidate))) <= AGREEMENT
-            if len(rows := np.flatnonzero(agrees & unsettled)):
-                result, kinds = replaced(result, rows, candidate.take(rows)), _kinds(rules)
-            unsettled &= ~agrees
-    return Completed(result, kinds, int(np.count_nonzero(unsettled)))
+        if len(rows):
+            candidate = _with_rules(left, modifications.take(rows), rules, stacked)
+            agrees = np.abs(calculated[rows] - charge_carrier - (bare[rows] + added_masses(candidate))) <= AGREEMENT
+            settled.append(rows[agrees])
+            lists.append(candidate.filter(agrees))
+            rows, left = rows[~agrees], left.filter(~agrees)
+    if not any(map(len, settled)):
+        return Completed(modifications, set(), len(rows))
+    return Completed(
+        replaced(modifications, np.concatenate(settled), pa.concat_arrays(lists)), _kinds(rules), len(rows)
+    )
 
 
 def by_assumption(peptides: Column, modifications: Column, observed: FloatArray | None) -> Completed:

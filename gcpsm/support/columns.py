@@ -146,7 +146,9 @@ def _encoded_text(text: Column) -> tuple[IntArray, Column]:
         return shares[0]
     merged = whole(pa.chunked_array([texts for _, texts in shares])).dictionary_encode()
     renumbered = np.split(to_numpy(merged.indices), np.cumsum([len(texts) for _, texts in shares[:-1]]))
-    return np.concatenate([new[codes] for new, (codes, _) in zip(renumbered, shares, strict=True)]), merged.dictionary
+    return np.concatenate(
+        [new.take(codes) for new, (codes, _) in zip(renumbered, shares, strict=True)]
+    ), merged.dictionary
 
 
 def numbered(values: NDArray[Any]) -> tuple[IntArray, NDArray[Any]]:
@@ -160,7 +162,7 @@ def replaced(column: Column, rows: IntArray, values: Column) -> Column:
     (codes, texts), (new_codes, new_texts) = encoded(column), encoded(values)
     both_texts = pa.concat_arrays([texts, new_texts]).dictionary_encode()
     renumbered = to_numpy(both_texts.indices)
-    codes = renumbered[codes]
+    codes = renumbered.take(codes)
     codes[rows] = renumbered[len(texts) + new_codes]
     codes, used = numbered(codes)
     return pa.DictionaryArray.from_arrays(codes, both_texts.dictionary.take(used))

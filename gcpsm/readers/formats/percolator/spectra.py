@@ -15,7 +15,7 @@ from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.support.arrays import BoolArray
 from gcpsm.support.columns import Column, as_text, by_slices, distinct, map_distinct, repeated, to_numpy, whole
 from gcpsm.support.hashing import hash_text, mix
-from gcpsm.support.letters import holds_any, own_bytes, split_last
+from gcpsm.support.letters import holds_any, own_bytes, single_digits, split_last
 from gcpsm.support.paths import stem
 
 _CHARGE_AND_RANK = r"(?P<charge>\d{1,2})_(?P<rank>-?\d{1,4})$"
@@ -131,7 +131,8 @@ def _charges(sheet: Sheet, in_ids: Column) -> Column:
         return None if in_ids is None else in_ids.cast(pa.int32())
     charges = np.zeros(len(sheet), np.int32)
     for charge, name in flags.items():
-        charges[np.flatnonzero(to_numpy(pc.equal(sheet.numbers(name), 1.0).fill_null(False)))] = charge
+        digits = single_digits(sheet.column(name))
+        charges[np.flatnonzero((to_numpy(sheet.numbers(name)) if digits is None else digits) == 1)] = charge
     if sheet.find("z=other"):  # Sage's, which holds the charge itself.
         charges = np.where(charges, charges, np.nan_to_num(to_numpy(sheet.numbers("z=other"))).astype(np.int32))
     if in_ids is not None and not charges.all():
