@@ -21,7 +21,8 @@ RowWise = Callable[[pa.Table, IntArray], pa.Table]
 
 _ROWS_PER_SLICE = 2**16
 _ROWS_PER_BATCH = 2**19
-_MOST_STRETCHES = 48
+_BYTES_PER_STRETCH = 2**21  # It is then sorted within the cache.
+_MOST_STRETCHES, _MOST_PIECES = 255, 10_000
 
 
 class _Dealt(NamedTuple):
@@ -42,17 +43,25 @@ def map_ranked(dataset: Dataset, chosen: IntArray, function: RowWise) -> Iterato
         return iter([function(schema.empty_table(), chosen)])
     if (buckets := row_store.bucket_count(size)) > 1:
         return _through_files(dataset, chosen, function, schema, buckets)
-    return _in_memory(dataset, chosen, function, schema)
+    return _in_memory(dataset, chosen, function, schema, _stretch_count(dataset, size))
 
 
-def _in_memory(dataset: Dataset, chosen: IntArray, function: RowWise, schema: pa.Schema) -> Iterator[pa.Table]:
+def _stretch_count(dataset: Dataset, size: float) -> int:
+    """Each stretch is put together from a piece of every slice, and each piece costs some Python."""
+    slices = sum(part.rows // _ROWS_PER_SLICE + 1 for part in dataset.parts)
+    return min(int(size // _BYTES_PER_STRETCH), _MOST_STRETCHES - 1, _MOST_PIECES // slices) + 1
+
+
+def _in_memory(
+    dataset: Dataset, chosen: IntArray, function: RowWise, schema: pa.Schema, count: int
+) -> Iterator[pa.Table]:
     """Fetching each cell in order of rank would miss the cache every time.
 
     So each slice of the input is worked on where it lies, and deals its results out to stretches of the ranking.
     Each stretch is then sorted alone.
     """
     workers = dataset.settings.workers
-    cuts = _even_cuts(dataset.scores, chosen, min(2 * len(chosen) // _ROWS_PER_SLICE + 1, _MOST_STRETCHES))
+    cuts = _even_cuts(dataset.scores, chosen, count)
 
     def deal(table: pa.Table, rows: IntArray, positions: IntArray) -> _Dealt:
         stretches = _stretches(cuts, dataset.scores.take(positions))

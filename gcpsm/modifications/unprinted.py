@@ -71,9 +71,8 @@ def by_calculated_mass(peptides: Column, modifications: Column, calculated: Floa
             rows, left = rows[~agrees], left.filter(~agrees)
     if not any(map(len, settled)):
         return Completed(modifications, set(), len(rows))
-    return Completed(
-        replaced(modifications, np.concatenate(settled), pa.concat_arrays(lists)), _kinds(rules), len(rows)
-    )
+    completed = replaced(modifications, np.concatenate(settled), pa.concat_arrays(lists))
+    return Completed(completed, _kinds(rules), len(rows))
 
 
 def by_assumption(peptides: Column, modifications: Column, observed: FloatArray | None) -> Completed:

@@ -60,8 +60,12 @@ def common_schema(schemas: Iterable[pa.Schema]) -> pa.Schema:
 
 
 def conform(table: pa.Table, schema: pa.Schema) -> pa.Table:
+    if table.schema.equals(schema, check_metadata=True):
+        return table
+    present = set(table.column_names)
+
     def fitted(item: pa.Field) -> Column:
-        if item.name not in table.column_names:
+        if item.name not in present:
             return pa.nulls(len(table), item.type)
         column = table[item.name]
         if column.type == item.type:

@@ -146,9 +146,8 @@ def _encoded_text(text: Column) -> tuple[IntArray, Column]:
         return shares[0]
     merged = whole(pa.chunked_array([texts for _, texts in shares])).dictionary_encode()
     renumbered = np.split(to_numpy(merged.indices), np.cumsum([len(texts) for _, texts in shares[:-1]]))
-    return np.concatenate(
-        [new.take(codes) for new, (codes, _) in zip(renumbered, shares, strict=True)]
-    ), merged.dictionary
+    codes = np.concatenate([new.take(own) for new, (own, _) in zip(renumbered, shares, strict=True)])
+    return codes, merged.dictionary
 
 
 def numbered(values: NDArray[Any]) -> tuple[IntArray, NDArray[Any]]:

@@ -32,6 +32,7 @@ def test_slices_threads_and_temporary_files_change_no_row(flags, monkeypatch):
     monkeypatch.setattr(columns, "_FEW_ROWS", 10)
     monkeypatch.setattr(columns, "_ROWS_PER_SLICE", 700)
     monkeypatch.setattr(ranked_rows, "_ROWS_PER_SLICE", 400)
+    monkeypatch.setattr(ranked_rows, "_BYTES_PER_STRETCH", 5000)
     run(*arguments, "sliced")
     monkeypatch.setattr(ranked_rows, "_ROWS_PER_BATCH", 900)
     monkeypatch.setattr(row_store, "MEMORY_FOR_ROWS", 200_000)

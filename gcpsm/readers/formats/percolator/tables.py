@@ -1,7 +1,6 @@
 """The columns of a PIN, and of the PSM tables that Percolator and mokapot write."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
@@ -18,7 +17,6 @@ from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.arrays import BoolArray
 from gcpsm.support.columns import Column, by_slices, first_true, string_buffers, whole
 from gcpsm.support.letters import replace_letter
-from gcpsm.support.threads import both
 
 _SPILL = "\x1e"  # Joins the further proteins of a row, since a description can hold any printable sign.
 _IDS = ("SpecId", "PSMId")
@@ -55,9 +53,8 @@ def _mokapot_fields(sheet: Sheet) -> Fields:
 
 def _fields(sheet: Sheet, ids: Column, is_decoy: BoolArray | None) -> Fields:
     proteins = _proteins(sheet)
-    spectra, (peptide, modifications) = both(
-        partial(identify, sheet, ids, is_decoy), partial(_peptides, sheet), sheet.settings.workers
-    )
+    spectra = identify(sheet, ids, is_decoy)
+    peptide, modifications = _peptides(sheet)
     return Fields(
         spectrum=spectra.titles,
         run=spectra.runs,
