@@ -6,6 +6,7 @@ left to the caller.
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -24,6 +25,11 @@ _IS_FLANK = np.isin(np.arange(256), list(b"ABCDEFGHIJKLMNOPQRSTUVWXYZ*_-"))
 _FILLER = "G"
 _FEW = 2
 """Beyond this many residues on one side of a piece, more make no difference."""
+
+
+Inline = tuple[str, list[Modification]]
+Parser = Callable[[str], Inline]
+"""Of one peptide with its modifications inside. It gives the bare sequence too."""
 
 
 class Parsed(NamedTuple):
@@ -82,7 +88,12 @@ class _Pieces:
 
 def parse_column(texts: Column) -> Parsed:
     """`texts` is one array of strings, best short enough to stay in cache."""
-    offsets, data = own_bytes(_without_flanks(texts))
+    return parse_pieces(_parse_if_local, _without_flanks(texts))
+
+
+def parse_pieces(parse: Parser, texts: Column) -> Parsed:
+    """For any notation. `parse` gets the miniatures, and must refuse one whose piece could act beyond it."""
+    offsets, data = own_bytes(texts)
     is_residue, is_left = _residues(offsets, data)
     runs = _Runs.of(offsets, data, is_residue)
     peptides, lengths = runs.peptides(), np.diff(runs.residues_before_row)
@@ -91,7 +102,7 @@ def parse_column(texts: Column) -> Parsed:
 
     width = int(pieces.places.max(initial=0)) + 1
     codes, pairs = numbered(pieces.codes.astype(np.int64) * width + pieces.places)
-    read = [_placed(pieces.contexts[pair // width], pair % width) for pair in pairs.tolist()]
+    read = [_placed(parse, pieces.contexts[pair // width], pair % width) for pair in pairs.tolist()]
     is_left[pieces.rows[np.array([found is None for found in read], bool).take(codes)]] = True
     said = np.flatnonzero(np.array([bool(found and found[0]) for found in read], bool).take(codes))
     rows, codes = pieces.rows.take(said), codes.take(said)
@@ -149,9 +160,9 @@ def _pieces(runs: _Runs, data: ByteArray, lengths: IntArray, is_left: BoolArray)
 
 
 @lru_cache(maxsize=2**16)
-def _placed(context: _Context, place: int) -> tuple[str, int, int] | None:
+def _placed(parse: Parser, context: _Context, place: int) -> tuple[str, int, int] | None:
     """The piece's modifications as text, with their lowest and highest position. None if it is not local."""
-    if (found := _in_miniature(context)) is None:
+    if (found := _in_miniature(parse, context)) is None:
         return None
     shift = place - context.count_before
     moved = [item._replace(position=item.position + shift) if item.position else item for item in found]
@@ -160,15 +171,17 @@ def _placed(context: _Context, place: int) -> tuple[str, int, int] | None:
 
 
 @lru_cache(maxsize=2**16)
-def _in_miniature(context: _Context) -> tuple[Modification, ...] | None:
+def _in_miniature(parse: Parser, context: _Context) -> tuple[Modification, ...] | None:
     left, right = context.before.rjust(context.count_before, _FILLER), context.after.ljust(context.count_after, _FILLER)
-    text = left + context.text + right
-    # A ? takes the positions from all earlier tags, and space is stripped before the flanks are.
-    reaches_far = ("?" in context.text and context.count_before) or re.search(r"^\s|\s$|\n", text)
-    if reaches_far or full_proforma.is_needed(text.lstrip("_")):
-        return None
     try:
-        peptide, found = parse_inline(text)
+        peptide, found = parse(left + context.text + right)
     except ValueError:
         return None
     return tuple(found) if peptide == left + right else None
+
+
+def _parse_if_local(text: str) -> Inline:
+    # A ? takes the positions from all earlier tags, and space is stripped before the flanks are.
+    if re.search(r"(?s)^[A-Z].*\?|^\s|\s$|\n", text) or full_proforma.is_needed(text.lstrip("_")):
+        raise ValueError("it needs its whole peptide")
+    return parse_inline(text)

@@ -51,6 +51,15 @@ class Entries(Generic[_Found]):
 NAMED: Notation[Modification] = Notation(lambda _, text: parse_named(text), ";")
 
 
+def position_named(item: str) -> int | None:
+    """`points_to` for the items of `NAMED`, where a parser goes on to look at the peptide."""
+    try:
+        positions = {found.position for found in parse_named(item)} or {0}
+    except ValueError:
+        return None
+    return positions.pop() if len(positions) == 1 else None
+
+
 def parse_lists(notation: Notation[_Found], peptides: Column, lists: Column) -> Entries[_Found]:
     """Both columns are single arrays of strings."""
     split = pc.split_pattern(lists, notation.separator)

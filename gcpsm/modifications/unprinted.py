@@ -77,7 +77,7 @@ def by_calculated_mass(peptides: Column, modifications: Column, calculated: Floa
 
 def by_assumption(peptides: Column, modifications: Column, observed: FloatArray | None) -> Completed:
     """Carbamidomethyl on every bare cysteine, unless the observed precursors fit better without it."""
-    candidate = _with_rules(peptides, modifications, ALKYLATED, stacked=False)
+    candidate = alkylated(peptides, modifications)
     changed = _item_count(candidate) > _item_count(modifications)
     if changed and observed is not None:
         bare = bare_masses(peptides)
@@ -87,6 +87,11 @@ def by_assumption(peptides: Column, modifications: Column, observed: FloatArray 
         )
         changed = bool(with_it >= without)
     return Completed(candidate, _kinds(ALKYLATED)) if changed else Completed(modifications, set())
+
+
+def alkylated(peptides: Column, modifications: Column) -> Column:
+    """With Carbamidomethyl on every bare cysteine."""
+    return _with_rules(peptides, modifications, ALKYLATED, stacked=False)
 
 
 def without_false_alkylation(peptides: Column, calculated: FloatArray, observed: FloatArray) -> FloatArray | None:

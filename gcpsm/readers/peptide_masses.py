@@ -6,9 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow as pa
 
+from gcpsm.modifications.masses import neutral_masses
 from gcpsm.modifications.naming import PROTON, RESIDUE_MASS, WATER, mass_of
-from gcpsm.modifications.notation import Modification, from_text
-from gcpsm.support.columns import Column, distinct_rows, to_numpy
+from gcpsm.modifications.notation import Modification
+from gcpsm.support.columns import Column, to_numpy
 
 
 def peptide_mass(peptide: str, modifications: Iterable[Modification]) -> float:
@@ -18,8 +19,7 @@ def peptide_mass(peptide: str, modifications: Iterable[Modification]) -> float:
 
 
 def shifts_from_masses(observed: Column, peptides: Column, modifications: Column) -> Column:
-    codes, pairs = distinct_rows(peptides, modifications)
-    calculated = np.array([peptide_mass(peptide, from_text(text)) for peptide, text in pairs])[codes]
+    calculated = neutral_masses(peptides, modifications)
     return pa.array(np.round(to_numpy(observed) - calculated, 6), from_pandas=True)
 
 

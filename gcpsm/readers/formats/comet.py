@@ -17,6 +17,7 @@ from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import in_slices, read_inline, with_the_rest
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.arrays import BoolArray
 from gcpsm.support.columns import Column, as_text, constant, map_distinct, to_numpy
@@ -53,10 +54,12 @@ def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str
     if listed is None and sheet.find("modified_peptide", "peptide"):
         peptide_column = sheet.need("modified_peptide", "peptide")
     sequences = sheet.filled(peptide_column, consume=True)
-    peptides, inside = (sequences, constant("", len(sheet))) if only_capitals(sequences) else sheet.peptides(sequences)
+    peptides, inside = (
+        (sequences, constant("", len(sheet))) if only_capitals(sequences) else read_inline(sheet, sequences)
+    )
     lists, reader = constant("", len(sheet)) if listed is None else listed, _ListReader()
-    found, is_left = sheet.in_slices(reader.read_columns, sequences, lists, peptides, inside)
-    modifications = sheet.with_the_rest(found, is_left, reader.read_row, sequences, lists)
+    found, is_left = in_slices(sheet, reader.read_columns, sequences, lists, peptides, inside)
+    modifications = with_the_rest(sheet, found, is_left, reader.read_row, sequences, lists)
     if listed is not None:
         _keep_substitutions(sheet, listed)
     charges = sheet.charges("charge")
@@ -163,6 +166,8 @@ def _points_to(item: str) -> int | None:
 
 
 _LISTS = Notation(parse_comet, ",", _points_to)
+LISTS = Notation(lambda peptide, text: [found for found, _ in parse_comet(peptide, text)], ",", _points_to)
+"""Without saying which are static."""
 _COMET_FEATURES = (
     "e-value", "xcorr", "delta_cn", "sp_score", "sp_rank", "ions_matched", "ions_total", "exp_neutral_mass",
 )  # fmt: skip

@@ -12,6 +12,7 @@ from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import from_doubtful_lists, from_headers
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import read_lists
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.columns import Column
 
@@ -28,7 +29,7 @@ def msfragger_fields(sheet: Sheet) -> Fields:
         spectrum=scan_titles(None, sheet.filled("scannum"), charges),
         charge=charges,
         peptide=peptides,
-        modifications=sheet.lists(LISTS, sheet.text("modification_info"), peptides),
+        modifications=read_lists(sheet, LISTS, sheet.text("modification_info"), peptides),
         proteins=proteins,
         mass_shift=sheet.numbers("massdiff", consume=True),
     )
@@ -41,7 +42,7 @@ def fragpipe_fields(sheet: Sheet) -> Fields:
         run=runs_in_titles(titles, "3"),
         charge=sheet.charges("Charge"),
         peptide=peptides,
-        modifications=sheet.lists(LISTS, sheet.text("Assigned Modifications"), peptides),
+        modifications=read_lists(sheet, LISTS, sheet.text("Assigned Modifications"), peptides),
         proteins=_with_others(sheet.text("Protein", consume=True), sheet.optional("Mapped Proteins"), ", "),
         is_decoy=sheet.decoy_flags("Is Decoy", true_means_decoy=True) if sheet.find("Is Decoy") else None,
         mass_shift=sheet.numbers("Delta Mass") if sheet.find("Delta Mass") else None,

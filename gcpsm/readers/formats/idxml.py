@@ -20,6 +20,7 @@ from gcpsm.readers.files import Reading
 from gcpsm.readers.peptide_masses import shifts_from_mz
 from gcpsm.readers.recognition import FileFormat, Head, has_root
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import read_inline
 from gcpsm.readers.tables.tabular import TableFormat, read_sheet
 from gcpsm.readers.xml.hits import bad_record
 from gcpsm.readers.xml.rows import Row, sheet_of
@@ -164,7 +165,7 @@ def _describe_scores(sheet: Sheet, directions: dict[str, bool]) -> tuple[str, ..
 
 
 def _fields(sheet: Sheet, declares_modifications: bool) -> Fields:
-    peptides, modifications = sheet.peptides(sheet.filled("peptide", consume=True))
+    peptides, modifications = read_inline(sheet, sheet.filled("peptide", consume=True))
     charges, labels = sheet.charges("charge"), sheet.optional("target_decoy")
     declared = sheet.text("fixed_modifications", consume=True)
     if labels is not None:

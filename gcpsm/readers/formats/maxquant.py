@@ -6,6 +6,7 @@ from gcpsm.errors import InputError
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import read_inline
 from gcpsm.readers.tables.tabular import TableFormat
 
 
@@ -15,7 +16,7 @@ def fields(sheet: Sheet) -> Fields:
             f"{sheet.source.name} is MaxQuant's evidence.txt, whose rows are precursor features and not spectra."
             "\nUse msms.txt from the same folder."
         )
-    peptide, modifications = sheet.peptides(sheet.filled("Modified sequence"))
+    peptide, modifications = read_inline(sheet, sheet.filled("Modified sequence"))
     _warn_of_second_peptides(sheet)
     return Fields(
         spectrum=sheet.filled("Scan number", consume=True),

@@ -7,12 +7,13 @@ from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import from_headers
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import read_inline
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.columns import Column
 
 
 def fields(sheet: Sheet) -> Fields:
-    peptide, modifications = sheet.peptides(sheet.filled("Peptide", consume=True))
+    peptide, modifications = read_inline(sheet, sheet.filled("Peptide", consume=True))
     return Fields(
         spectrum=sheet.filled("SpecID", consume=True),
         run=run_names(sheet.text("#SpecFile", "SpecFile", consume=True)),

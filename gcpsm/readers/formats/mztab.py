@@ -30,6 +30,7 @@ from gcpsm.readers.files import Reading
 from gcpsm.readers.recognition import FileFormat, Head
 from gcpsm.readers.tables.delimited import Layout
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import read_lists
 from gcpsm.readers.tables.tabular import TableFormat, cells_of, open_layout, read_sheet
 from gcpsm.support.columns import Column, constant, first_true, map_distinct
 
@@ -86,7 +87,7 @@ def _fields(sheet: Sheet) -> Fields:
         run=_run_names(runs, metadata),
         charge=sheet.charges("charge"),
         peptide=peptides,
-        modifications=sheet.lists(notation(masses), sheet.text("modifications", consume=True), peptides),
+        modifications=read_lists(sheet, notation(masses), sheet.text("modifications", consume=True), peptides),
         proteins=from_doubtful_lists(sheet.text("accession", consume=True)),
         is_decoy=sheet.decoy_flags(_DECOY, true_means_decoy=True) if sheet.find(_DECOY) else None,
         fixed=_declared_fixed(metadata, params, masses, len(sheet)),

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.errors import InputError, some_of
-from gcpsm.modifications.listed_columns import NAMED
+from gcpsm.modifications.listed_columns import NAMED, Notation, position_named
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import NUMBER, by_mass, parse_named
 from gcpsm.psms.identity import runs_in_titles
@@ -17,6 +17,7 @@ from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import from_doubtful_lists, has_descriptions
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import read_lists
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.columns import Column, constant, distinct, encoded, pieces, string_buffers
 from gcpsm.support.threads import ordered_map
@@ -54,8 +55,10 @@ def _modifications(sheet: Sheet, peptides: Column) -> Column:
         for text, rows in zip(texts.to_pylist(), np.bincount(codes, minlength=len(texts)).tolist(), strict=True):
             blind.update(dict.fromkeys(_BLIND.findall(text), rows))
     if not blind:
-        return sheet.lists(NAMED, listed)
-    return sheet.modifications(partial(_parse_blind, _peak_of_each(blind)), peptides, listed)
+        return read_lists(sheet, NAMED, listed)
+    return read_lists(
+        sheet, Notation(partial(_parse_blind, _peak_of_each(blind)), ";", position_named), listed, peptides
+    )
 
 
 def _peak_of_each(masses: Counter[str]) -> dict[str, str]:

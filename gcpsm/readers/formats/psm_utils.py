@@ -9,6 +9,7 @@ from gcpsm.psms.proteins import from_python_lists
 from gcpsm.psms.source import Score
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import read_inline
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.arrays import BoolArray
 from gcpsm.support.columns import to_numpy
@@ -16,7 +17,7 @@ from gcpsm.support.columns import to_numpy
 
 def fields(sheet: Sheet) -> Fields:
     peptidoforms = sheet.filled("peptidoform", consume=True)
-    peptide, modifications = sheet.peptides(peptidoforms)
+    peptide, modifications = read_inline(sheet, peptidoforms)
     proteins = sheet.optional("protein_list", consume=True)
     runs = sheet.optional("run", consume=True)
     if runs is not None and sheet.find("collection") and len(pc.unique(sheet.text("collection"))) > 1:

@@ -6,11 +6,12 @@ from gcpsm.psms.identity import run_names
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.formats.percolator.tables import MASSES
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import read_inline
 from gcpsm.readers.tables.tabular import TableFormat
 
 
 def fields(sheet: Sheet) -> Fields:
-    peptide, modifications = sheet.peptides(sheet.filled("peptide", consume=True))
+    peptide, modifications = read_inline(sheet, sheet.filled("peptide", consume=True))
     _warn_of_chimeras(sheet)
     return Fields(
         spectrum=sheet.filled("scannr", consume=True),

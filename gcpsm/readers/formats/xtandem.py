@@ -18,12 +18,13 @@ from gcpsm.readers.files import Reading
 from gcpsm.readers.names import titles_or_numbers
 from gcpsm.readers.recognition import FileFormat, Head, has_root
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import parse_distinct
 from gcpsm.readers.tables.tabular import TableFormat, read_sheet
 from gcpsm.readers.xml.hits import bad_record
 from gcpsm.readers.xml.rows import Row, sheet_of
 from gcpsm.readers.xml.stream import Element, Plan, reference_batches
 from gcpsm.readers.xml.through_pyteomics import Info, converter
-from gcpsm.support.columns import constant, from_codes
+from gcpsm.support.columns import constant
 from gcpsm.support.paths import stem
 
 _SECTIONS = {"bioml": ("group",)}
@@ -137,13 +138,13 @@ def _fields(sheet: Sheet, search: Search) -> Fields:
         return (search.describe(peptide, [(int(at), float(mass), tolerance(float(mass)), "") for at, mass in pairs]),)
 
     peptides = sheet.filled("peptide", consume=True)
-    codes, described = sheet.parse_distinct(describe, [peptides, sheet.text("modifications", consume=True)])
+    (modifications,) = parse_distinct(sheet, describe, [peptides, sheet.text("modifications", consume=True)])
     return Fields(
         spectrum=titles_or_numbers(sheet.text("spectrum", consume=True), sheet.text("group_id")),
         run=sheet.text("run", consume=True),
         charge=sheet.charges("charge"),
         peptide=peptides,
-        modifications=from_codes(codes, [text for (text,) in described]),
+        modifications=modifications,
         proteins=sheet.text("proteins", consume=True),
         mass_shift=sheet.numbers("mass_shift", consume=True),
         fixed=constant(search.fixed, len(sheet)) if search.declares_any else None,

@@ -1,19 +1,13 @@
 """A source table with checked access to its columns, in any letter case."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.errors import InputError, shorten, some_of
-from gcpsm.modifications.inline_columns import parse_column
-from gcpsm.modifications.listed_columns import Notation, as_lists, parse_lists
-from gcpsm.modifications.notation import Modification, to_text
-from gcpsm.modifications.syntax import parse_inline
 from gcpsm.psms.source import Score, Source
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray, IntArray
@@ -22,23 +16,12 @@ from gcpsm.support.columns import (
     as_text,
     by_slices,
     distinct,
-    distinct_rows,
-    encoded,
     first_true,
-    from_codes,
-    replaced,
-    slices,
     to_numpy,
-    whole,
 )
 from gcpsm.support.letters import as_floats, single_digits
 from gcpsm.support.threads import ordered_map
 
-Inline = tuple[str, list[Modification]]
-
-_ROWS_IN_CACHE = 2**15
-_LISTS_AT_ONCE = 2**16
-_CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 _MISSING = ["", "NA", "N/A", "#N/A", "null", "NULL", "None", "-"]
 _WITH_COMMA = r"^[+-]?\d*,\d+([eE][+-]?\d+)?$"
 _TRUE, _FALSE = (
@@ -170,79 +153,6 @@ class Sheet:
                     "or target and decoy.",
                 )
         return np.asarray(np.array([meanings.get(word, False) for word in words], bool)[codes])
-
-    def modifications(self, parse: Callable[..., Iterable[Modification]], *columns: Column) -> Column:
-        """`parse` of each distinct combination of the columns' texts."""
-        codes, parsed = self.parse_distinct(lambda *texts: (to_text(parse(*texts)),), columns)
-        return from_codes(codes, [text for (text,) in parsed])
-
-    def lists(self, notation: Notation[Modification], lists: Column, peptides: Column = None) -> Column:
-        """As `modifications`, with Python run for each distinct item and not for each list."""
-
-        def parse(own_lists: Column, own_peptides: Column = None) -> tuple[Column, BoolArray]:
-            entries = parse_lists(notation, own_peptides, own_lists)
-            return as_lists(entries), entries.is_left
-
-        if peptides is None:
-            codes, texts = encoded(lists)
-            found, is_left = self.in_slices(parse, texts)
-            found, is_left = found.take(codes), is_left[codes]
-            return self.with_the_rest(found, is_left, partial(notation.parse, ""), lists)
-        return self.with_the_rest(*self.in_slices(parse, lists, peptides), notation.parse, peptides, lists)
-
-    def in_slices(self, parse: Callable[..., tuple[Column, BoolArray]], *columns: Column) -> tuple[Column, BoolArray]:
-        """The modifications that `parse` finds in slices of the columns, and the rows that it leaves."""
-        sliced = zip(*(slices(as_text(column), _LISTS_AT_ONCE) for column in columns), strict=True)
-        parts = list(ordered_map(lambda own: parse(*own), sliced, self.settings.workers))
-        found = pa.chunked_array([found for found, _ in parts], _CODED_TEXT).combine_chunks()
-        return found, np.concatenate([np.zeros(0, bool), *(is_left for _, is_left in parts)])
-
-    def with_the_rest(
-        self, found: Column, is_left: BoolArray, parse: Callable[..., Iterable[Modification]], *columns: Column
-    ) -> Column:
-        """`found`, with the plain parser's modifications in the rows that were left."""
-        if not is_left.any():
-            return found
-        rows = np.flatnonzero(is_left)
-        theirs = replace(self, lines=self.lines[rows]).modifications(parse, *(x.filter(is_left) for x in columns))
-        return replaced(found, rows, theirs)
-
-    def peptides(self, column: Column, parse: Callable[[str], Inline] = parse_inline) -> tuple[Column, Column]:
-        """The bare sequences and the modifications of peptides that have their modifications inside.
-
-        `parse` gets the rows that the column parser leaves, among them all that cannot be read.
-        """
-        parts = list(ordered_map(parse_column, slices(as_text(column), _ROWS_IN_CACHE), self.settings.workers))
-        peptides = pa.chunked_array([part.peptides for part in parts], pa.string())
-        modifications = pa.chunked_array([part.modifications for part in parts], _CODED_TEXT).combine_chunks()
-        is_left = np.concatenate([np.zeros(0, bool), *(part.is_left for part in parts)])
-        if not is_left.any():
-            return peptides, modifications
-
-        def as_texts(text: str) -> tuple[str, str]:
-            peptide, found = parse(text)
-            return peptide, to_text(found)
-
-        rows = np.flatnonzero(is_left)
-        codes, parsed = replace(self, lines=self.lines[rows]).parse_distinct(as_texts, [column.filter(is_left)])
-        their_peptides, theirs = (from_codes(codes, texts) for texts in zip(*parsed, strict=True))
-        peptides = pc.replace_with_mask(whole(peptides), is_left, as_text(their_peptides))
-        return peptides, replaced(modifications, rows, theirs)
-
-    def parse_distinct(
-        self, parse: Callable[..., tuple[str, ...]], columns: Sequence[Column]
-    ) -> tuple[IntArray, list[tuple[str, ...]]]:
-        codes, combinations = distinct_rows(*columns)
-        parsed = []
-        for code, texts in enumerate(combinations):
-            try:
-                parsed.append(parse(*texts))
-            except ValueError as error:
-                row = first_true(codes == code) or 0
-                raise self.error(
-                    row, f"cannot read the modifications in {shorten(' '.join(texts))}: {error}."
-                ) from None
-        return codes, parsed
 
     def drop(self, mask: Column, reason: str | None) -> None:
         """Remove rows and count them under `reason`, unless the caller has counted them."""

@@ -2,7 +2,10 @@
 
 import re
 
+import pyarrow.compute as pc
+
 from gcpsm.modifications import fixed
+from gcpsm.modifications.listed_columns import LAST, Notation
 from gcpsm.modifications.naming import at_position, tolerance
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import split_items
@@ -13,8 +16,11 @@ from gcpsm.readers.assembly import Fields
 from gcpsm.readers.names import titles_or_numbers
 from gcpsm.readers.peptide_masses import shifts_from_mz
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import (
+    read_lists,
+)
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import as_text, constant, map_distinct
+from gcpsm.support.columns import constant
 
 COLUMNS = {
     "run": ("Filename",),
@@ -38,8 +44,10 @@ def fields(sheet: Sheet) -> Fields:
             found += named
         return found
 
-    peptides = as_text(map_distinct(str.upper, sheet.filled("Sequence", consume=True)))
-    modifications = sheet.modifications(parse, peptides, sheet.text("Modifications", consume=True))
+    peptides = pc.utf8_upper(sheet.filled("Sequence", consume=True))
+    modifications = read_lists(
+        sheet, Notation(parse, ";", _points_to), sheet.text("Modifications", consume=True), peptides
+    )
     charges, files = sheet.charges("Charge"), sheet.optional("Filename")
     has_mz = charges is not None and sheet.find("m/z")
     return Fields(
@@ -62,6 +70,12 @@ def _modification(peptide: str, item: str) -> tuple[list[Modification], str]:
     position = int(place) if place else 0 if terminus.upper() == "N" else len(peptide) + 1
     delta = float(mass.replace(",", "."))
     return at_position(peptide, position, delta, tolerance(delta), label), role.lower()
+
+
+def _points_to(item: str) -> int | None:
+    if parts := _ITEM.fullmatch(item.strip()):
+        return int(parts[1]) if parts[1] else 0 if parts[2].upper() == "N" else LAST
+    return None if split_items(item, ";") else 0
 
 
 _FEATURES = ("Amanda Score", "Weighted Probability", "Nr of matched peaks", "number of considered fragment ions")

@@ -2,10 +2,12 @@
 
 import re
 
-import numpy as np
+import pyarrow.compute as pc
 
+from gcpsm.modifications.inline_columns import Inline, Parsed
+from gcpsm.modifications.listed_columns import LAST, Notation
 from gcpsm.modifications.naming import from_label
-from gcpsm.modifications.notation import Modification, to_text
+from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import split_items
 from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
@@ -13,8 +15,12 @@ from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.psms.source import Score
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import (
+    quick_lists,
+    with_other_peptides,
+)
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import as_text, from_codes
+from gcpsm.support.columns import Column, as_text, by_slices, to_numpy
 
 
 def _spelled(*names: str) -> tuple[str, ...]:
@@ -37,33 +43,42 @@ _PRECURSORS = (
     PrecursorColumns("MH...Da.", "Theo..MH...Da.", "MH+"),
     PrecursorColumns("MHplus in Da", "Theo MHplus in Da", "MH+"),
 )
-_SEQUENCE = re.compile(r"(?:\[?[A-Z-]*\]?\.)?([A-Za-z]+)(?:\.\[?[A-Z-]*\]?)?")
+_SEQUENCE = re.compile(r"(?:\[?[A-Z-]*\]?\.)?(?P<residues>[A-Za-z]+)(?:\.\[?[A-Z-]*\]?)?")
 _ITEM = re.compile(r"(?i)(?:([A-Z])(\d{1,6})|([NC])-Term(?:\(Prot\))?)\((.+)\)")
+_WILDCARDS = ("X", "B", "Z", "J")
 
 
 def fields(sheet: Sheet) -> Fields:
+    annotated = sheet.filled(*COLUMNS["peptide"], consume=True)
+    printed = by_slices(_printed_sequences, annotated)
     listed = sheet.text("Modifications", consume=True)
-    codes, parsed = sheet.parse_distinct(_parse, [sheet.filled(*COLUMNS["peptide"], consume=True), listed])
+    found = Parsed(printed, *quick_lists(sheet, _LISTS, listed, printed))
+    peptides, modifications = with_other_peptides(sheet, found, _parse, annotated, listed)
     proteins, label = sheet.optional(*COLUMNS["proteins"], consume=True), sheet.find(*COLUMNS["is_decoy"])
     shifts = (sheet.difference(columns.observed, columns.calculated) for columns in _PRECURSORS)
     if name := sheet.find("Probability"):  # SEQUEST's, not PeptideProphet's.
         sheet.scores[name] = Score(name, None, "sequestprobability")
     if sheet.settings.sites:
-        sheet.source.lost_methionine = np.array([bool(lost) for _, _, lost in parsed])[codes]
+        sheet.source.lost_methionine = to_numpy(pc.less(pc.binary_length(peptides), pc.binary_length(printed)))
     return Fields(
         spectrum=sheet.filled(*COLUMNS["spectrum"], consume=True),
         run=run_names(sheet.filled(*COLUMNS["run"])),
         charge=sheet.charges("Charge"),
-        peptide=as_text(from_codes(codes, [peptide for peptide, _, _ in parsed])),
-        modifications=from_codes(codes, [text for _, text, _ in parsed]),
+        peptide=peptides,
+        modifications=modifications,
         proteins=None if proteins is None else from_doubtful_lists(proteins),
         is_decoy=sheet.decoy_flags(label, true_means_decoy=True) if label else None,
         mass_shift=next((shift for shift in shifts if shift is not None), None),
     )
 
 
-def _parse(annotated: str, text: str) -> tuple[str, str, str]:
-    """`[K].aGmK.[A]` and `N-Term(TMT6plex); M3(Oxidation)`, as the peptide, its modifications and a lost M."""
+def _printed_sequences(annotated: Column) -> Column:
+    """Empty where a cell is not one."""
+    return pc.ascii_upper(as_text(pc.struct_field(pc.extract_regex(annotated, f"^{_SEQUENCE.pattern}$"), 0)))
+
+
+def _parse(annotated: str, text: str) -> Inline:
+    """`[K].aGmK.[A]` and `N-Term(TMT6plex); M3(Oxidation)`."""
     if not (sequence := _SEQUENCE.fullmatch(annotated)):
         raise ValueError("the sequence is not like [K].PEPTIDEK.[A]")
     residues, labels = list(sequence[1].upper()), []
@@ -74,17 +89,17 @@ def _parse(annotated: str, text: str) -> tuple[str, str, str]:
         position = int(place) if place else 0 if terminus.upper() == "N" else len(residues) + 1
         if place and not 1 <= position <= len(residues):
             raise ValueError(f"{item!r} lies outside the peptide")
-        if residue in ("X", "B", "Z", "J") and re.fullmatch("[A-Z]", label):  # The residue that a wildcard stood for.
+        if residue in _WILDCARDS and re.fullmatch("[A-Z]", label):  # The residue that a wildcard stood for.
             residues[position - 1] = label
         else:
             labels.append((position, label))
-    peptide, lost = "".join(residues), ""
+    peptide = "".join(residues)
     if peptide.startswith("M") and any(at == 0 and label.startswith("Met-loss") for at, label in labels):
-        peptide, labels, lost = peptide[1:], _after_met_loss(labels), "M"
+        peptide, labels = peptide[1:], _after_met_loss(labels)
     found: list[Modification] = []
     for position, label in labels:
         found += from_label(peptide, position, label)
-    return peptide, to_text(found), lost
+    return peptide, found
 
 
 def _after_met_loss(labels: list[tuple[int, str]]) -> list[tuple[int, str]]:
@@ -92,6 +107,17 @@ def _after_met_loss(labels: list[tuple[int, str]]) -> list[tuple[int, str]]:
     return [(max(at - 1, 0), label.removeprefix("Met-loss+")) for at, label in labels if label != "Met-loss"]
 
 
+def _points_to(item: str) -> int | None:
+    """Not for the items that change the sequence."""
+    if not (parts := _ITEM.fullmatch(item.strip())):
+        return None if split_items(item, ";") else 0
+    residue, place, terminus, label = parts.groups()
+    if residue in _WILDCARDS or label.startswith("Met-loss"):
+        return None
+    return int(place) if place else 0 if terminus.upper() == "N" else LAST
+
+
+_LISTS = Notation(lambda peptide, text: _parse(peptide, text)[1], ";", _points_to)
 _FEATURES = (
     "XCorr", "DeltaScore", "DeltaCn", "Ions Score", "Expectation Value", "Exp Value", "Identity Strict",
     "Amanda Score", "# Missed Cleavages", "X..Missed.Cleavages", "Number of Missed Cleavages", "DeltaM [ppm]",

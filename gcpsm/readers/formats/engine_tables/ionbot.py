@@ -5,6 +5,7 @@ import re
 
 import pyarrow.compute as pc
 
+from gcpsm.modifications.listed_columns import Notation
 from gcpsm.modifications.naming import at_position, canonical_name, from_label, mass_of
 from gcpsm.modifications.notation import Modification
 from gcpsm.psms.identity import run_names
@@ -14,8 +15,9 @@ from gcpsm.readers.assembly import Fields
 from gcpsm.readers.names import titles_or_numbers
 from gcpsm.readers.peptide_masses import peptide_mass, shifts_from_masses
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import quick_lists, with_the_rest
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import Column, as_text, constant, map_distinct
+from gcpsm.support.columns import Column, as_text, constant, encoded, map_distinct
 
 COLUMNS = {
     "run": ("spectrum_file",),
@@ -30,12 +32,15 @@ _LABEL = re.compile(r"(?:\[(\d+)\])?(.+?)(?:\[(?:[A-Z]|[NC]-TERM)\])?")
 _SUBSTITUTION = r"\|[A-Z][a-z]{2}->[A-Z][a-z]{2}\["
 _UNKNOWN, _SEMI_TRYPTIC = "unknown modification", "semi_tryptic"
 _WITHIN = 0.002
+_BETWEEN = "\x1e"
 
 
 def fields(sheet: Sheet) -> Fields:
     listed = sheet.text("modifications", consume=True)
     peptides = _peptides(sheet, listed)
-    modifications = sheet.modifications(_parse, peptides, listed, _masses_of_unknowns(sheet, listed))
+    found, is_left = quick_lists(sheet, _LISTS, _in_pairs(listed), peptides)
+    masses = _masses_of_unknowns(sheet, listed)
+    modifications = with_the_rest(sheet, found, is_left, _parse, peptides, listed, masses)
     observed = sheet.numbers("precursor_mass") if sheet.find("precursor_mass") else None
     return Fields(
         spectrum=titles_or_numbers(sheet.filled("spectrum_title", consume=True), sheet.optional("scan")),
@@ -65,7 +70,22 @@ def _masses_of_unknowns(sheet: Sheet, listed: Column) -> Column:
     return pc.if_else(pc.match_substring(listed, _UNKNOWN), as_text(sheet.numbers("peptide_mass")), "")
 
 
-def _parse(peptide: str, text: str, mass: str) -> list[Modification]:
+def _in_pairs(listed: Column) -> Column:
+    """With a sign of its own between the items, where the file has the same as within them."""
+    codes, texts = encoded(listed)
+    texts = pc.if_else(pc.equal(texts, "0|"), "", texts)
+    return pc.replace_substring_regex(texts, r"([^|]*\|[^|]*)\|(.)", rf"\1{_BETWEEN}\2").take(codes)
+
+
+def _points_to(item: str) -> int | None:
+    """An unknown modification's mass is what the others leave, so it needs its whole row."""
+    place, _, label = item.partition("|")
+    if re.fullmatch(r"\d{1,6}", place) and label not in ("", _UNKNOWN):
+        return int(place)
+    return None if item else 0
+
+
+def _parse(peptide: str, text: str, mass: str = "") -> list[Modification]:
     """`3|[35]oxidation[M]|0|[1]Acetyl[N-TERM]`: positions and labels in turn."""
     cells = [] if text in ("", "0|") else text.split("|")
     if len(cells) % 2:
@@ -102,6 +122,7 @@ def _proteins(text: str) -> str:
     return ";".join(accession(entry.partition("((")[0]) for entry in entries)
 
 
+_LISTS = Notation(_parse, _BETWEEN, _points_to)
 FORMAT = TableFormat(
     "ionbot csv",
     "ionbot",

@@ -1,19 +1,21 @@
 """MetaMorpheus' `.psmtsv`. Where candidates tie, a cell lists their values with `|` between them."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
 
 from gcpsm.errors import shorten
+from gcpsm.modifications.inline_columns import Inline, parse_pieces
 from gcpsm.modifications.naming import from_label
-from gcpsm.modifications.notation import to_text
 from gcpsm.modifications.syntax import split_items
 from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import accession
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import read_inline
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.arrays import BoolArray
 from gcpsm.support.columns import Column, as_text, distinct_rows, first_true, from_codes, map_distinct
@@ -62,16 +64,20 @@ _NAMES = {
 def fields(sheet: Sheet) -> Fields:
     sheet.drop(pc.equal(sheet.text("Full Sequence"), _TOO_LONG), _UNNAMED)
     sequences = sheet.filled("Full Sequence")
-    places, is_decoy = _choose_candidates(sheet, sequences)
-    codes, parsed = sheet.parse_distinct(_parse, [map_distinct(_entry, sequences, places)])
+    # Only the rows with several candidates need Python, so the others all pass for one peptide.
+    has_several = pc.match_substring(sequences, "|")
+    ties = pc.if_else(has_several, sequences, "A")
+    places, is_decoy = _choose_candidates(sheet, ties)
+    chosen = pc.if_else(has_several, as_text(map_distinct(_entry, ties, places)), sequences)
+    peptides, modifications = read_inline(sheet, chosen, _parse, partial(parse_pieces, _parse_if_local))
     proteins = sheet.optional(*COLUMNS["proteins"], consume=True)
     return Fields(
         spectrum=sheet.filled("Scan Number", consume=True),
         run=run_names(sheet.text("File Name", consume=True)),
         charge=sheet.charges("Precursor Charge"),
-        peptide=as_text(from_codes(codes, [peptide for peptide, _ in parsed])),
-        modifications=from_codes(codes, [text for _, text in parsed]),
-        proteins=None if proteins is None else as_text(map_distinct(_proteins, proteins, sequences, places)),
+        peptide=peptides,
+        modifications=modifications,
+        proteins=None if proteins is None else as_text(map_distinct(_proteins, proteins, ties, places)),
         is_decoy=is_decoy,
         mass_shift=_mass_shifts(sheet, places),
     )
@@ -125,11 +131,13 @@ def _mass_shifts(sheet: Sheet, places: Column) -> Column:
     if not (name := sheet.find(*COLUMNS["mass_shift"])):
         return None
     text = pc.replace_substring(sheet.text(name, consume=True), _TOO_LONG, "")
-    sheet.columns[sheet.names.index(name)] = as_text(map_distinct(_entry, text, places))
+    is_one_number = pc.match_substring_regex(text, r"^-?\d[\d.]*$")
+    entries = as_text(map_distinct(_entry, pc.if_else(is_one_number, "", text), places))
+    sheet.columns[sheet.names.index(name)] = pc.if_else(is_one_number, text, entries)
     return sheet.numbers(name)
 
 
-def _parse(text: str) -> tuple[str, str]:
+def _parse(text: str) -> Inline:
     """`[Common Biological:Acetylation on X]PEM[Common Variable:Oxidation on M]K-[...]`."""
     peptide, past_end, labels = "", False, []
     for residues, label, dash, stray in _TOKEN.findall(text):
@@ -139,7 +147,14 @@ def _parse(text: str) -> tuple[str, str]:
         past_end = past_end or bool(dash and peptide)
         if label:
             labels.append((len(peptide) + past_end, _name(label)))
-    return peptide, to_text(found for position, name in labels for found in from_label(peptide, position, name))
+    return peptide, [found for position, name in labels for found in from_label(peptide, position, name)]
+
+
+def _parse_if_local(text: str) -> Inline:
+    """A dash after a residue moves every later label."""
+    if re.search(r"[A-Z]-+[A-Z]", "".join(residues + dash for residues, _, dash, _ in _TOKEN.findall(text))):
+        raise ValueError("it needs its whole peptide")
+    return _parse(text)
 
 
 def _name(label: str) -> str:

@@ -2,17 +2,26 @@
 
 import re
 
+import numpy as np
+import pyarrow.compute as pc
+
+from gcpsm.modifications.listed_columns import LAST, Notation
+from gcpsm.modifications.masses import neutral_masses
 from gcpsm.modifications.naming import canonical_name, from_label, mass_of
 from gcpsm.modifications.notation import Modification
+from gcpsm.modifications.unprinted import alkylated
 from gcpsm.psms.identity import runs_in_titles
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import accession
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.names import titles_or_numbers
-from gcpsm.readers.peptide_masses import peptide_mass
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import (
+    read_lists,
+)
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import as_text, map_distinct
+from gcpsm.support.arrays import FloatArray
+from gcpsm.support.columns import Column, as_text, map_distinct, replaced, to_numpy
 
 COLUMNS = {
     "spectrum": ("Spectrum number", "Filename/id"),
@@ -37,14 +46,15 @@ def fields(sheet: Sheet) -> Fields:
     # Other engines mean the calculated mass by this name.
     sheet.names[sheet.names.index(sheet.need("Mass"))] = _MASSES.observed
     titles = sheet.text("Filename/id", consume=True)
-    peptides = as_text(map_distinct(str.upper, sheet.filled("Peptide", consume=True)))
-    calculated = as_text(sheet.numbers(_MASSES.calculated))
+    peptides = pc.utf8_upper(sheet.filled("Peptide", consume=True))
+    calculated = to_numpy(sheet.numbers(_MASSES.calculated))
+    listed = read_lists(sheet, _LISTS, sheet.text("Mods", consume=True), peptides)
     return Fields(
         spectrum=titles_or_numbers(titles, sheet.filled("Spectrum number")),
         run=runs_in_titles(titles, "3"),
         charge=sheet.charges("Charge"),
         peptide=peptides,
-        modifications=sheet.modifications(_parse, peptides, sheet.text("Mods", consume=True), calculated),
+        modifications=_with_alkylation(peptides, listed, calculated),
         proteins=as_text(map_distinct(_protein, sheet.text("Accession"), sheet.text("Defline"))),
         mass_shift=sheet.difference(_MASSES.observed, _MASSES.calculated),
         row_per_protein=True,
@@ -56,8 +66,9 @@ def _protein(given: str, defline: str) -> str:
     return accession(defline if not given or given.startswith("BL_ORD_ID") or given.isdecimal() else given)
 
 
-def _parse(peptide: str, text: str, calculated: str) -> list[Modification]:
+def _parse(peptide: str, text: str) -> list[Modification]:
     """`oxidation of M:7 ,acetylation of protein n-term:1`, or Unimod's names in the same form."""
+    text = ",".join(filter(None, text.split(",")))
     if _ITEM.sub("", text):
         raise ValueError("it is not like oxidation of M:7")
     found = []
@@ -68,17 +79,24 @@ def _parse(peptide: str, text: str, calculated: str) -> list[Modification]:
         chemistry = re.sub(r" (of|on) .*| [A-Z]$", "", label)
         name = _NAMES.get(label.lower()) or _NAMES.get(chemistry.lower()) or canonical_name(chemistry)
         found += from_label(peptide, position, name if mass_of(name) else label)
-    return found + _alkylation(peptide, found, float(calculated or "nan"))
+    return found
 
 
-def _alkylation(peptide: str, listed: list[Modification], calculated: float) -> list[Modification]:
+def _points_to(item: str) -> int | None:
+    if not (parts := re.fullmatch(r"\s*([^:;]+):(\d{1,6})\s*", item)):
+        return None if item else 0
+    terminus = _TERMINUS.search(parts[1])
+    return int(parts[2]) if not terminus else 0 if terminus[1].lower() == "n" else LAST
+
+
+def _with_alkylation(peptides: Column, listed: Column, calculated: FloatArray) -> Column:
     """Fixed modifications are not listed. The usual one shows in the calculated mass."""
-    taken = {item.position for item in listed}
-    sites = [at for at, residue in enumerate(peptide, 1) if residue == "C" and at not in taken]
-    added = [Modification(at, "Carbamidomethyl", "C") for at in sites]
-    return added if abs(peptide_mass(peptide, listed + added) - calculated) < _WITHIN else []
+    candidate = alkylated(peptides, listed)
+    rows = np.flatnonzero(np.abs(neutral_masses(peptides, candidate) - calculated) < _WITHIN)
+    return replaced(listed, rows, candidate.take(rows))
 
 
+_LISTS = Notation(_parse, ",", _points_to)
 _FEATURES = ("E-value", "P-value", "Exp Mass")
 FORMAT = TableFormat(
     "OMSSA csv",

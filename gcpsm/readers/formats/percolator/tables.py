@@ -13,6 +13,7 @@ from gcpsm.readers.assembly import Fields
 from gcpsm.readers.feature_columns import ANY
 from gcpsm.readers.formats.percolator.spectra import identify
 from gcpsm.readers.tables.sheet import Sheet
+from gcpsm.readers.tables.sheet_peptides import read_inline
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.arrays import BoolArray
 from gcpsm.support.columns import Column, by_slices, first_true, string_buffers, whole
@@ -71,7 +72,7 @@ def _fields(sheet: Sheet, ids: Column, is_decoy: BoolArray | None) -> Fields:
 def _peptides(sheet: Sheet) -> tuple[Column, Column]:
     """MSFragger can put the charge after the last residue."""
     text = sheet.filled("Peptide", consume=True)
-    return sheet.peptides(by_slices(_without_charges, text))
+    return read_inline(sheet, by_slices(_without_charges, text))
 
 
 def _without_charges(text: Column) -> Column:
