@@ -90,8 +90,3 @@ def _two_lines_each(text: str) -> tuple[str, int]:
 def _residues(written: str) -> str:
     """A stop within a sequence keeps its place, so that no peptide is found across it."""
     return _NOT_RESIDUES.sub("", written).rstrip("*").replace("*", "X")
-
-
-def _one_line(lines: str) -> str:
-    joined = lines.replace("\n", "")
-    return joined if joined.encode().isalpha() else "".join(joined.split())

@@ -11,14 +11,7 @@ from gcpsm.errors import InputError, shorten, some_of
 from gcpsm.psms.source import Score, Source
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray, IntArray
-from gcpsm.support.columns import (
-    Column,
-    as_text,
-    by_slices,
-    distinct,
-    first_true,
-    to_numpy,
-)
+from gcpsm.support.columns import Column, as_text, by_slices, distinct, first_true, to_numpy
 from gcpsm.support.letters import as_floats, single_digits
 from gcpsm.support.threads import ordered_map
 

@@ -15,10 +15,7 @@ from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.psms.source import Score
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.tables.sheet import Sheet
-from gcpsm.readers.tables.sheet_peptides import (
-    quick_lists,
-    with_other_peptides,
-)
+from gcpsm.readers.tables.sheet_peptides import quick_lists, with_other_peptides
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.columns import Column, as_text, by_slices, to_numpy
 

@@ -16,9 +16,7 @@ from gcpsm.psms.proteins import accession
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.names import titles_or_numbers
 from gcpsm.readers.tables.sheet import Sheet
-from gcpsm.readers.tables.sheet_peptides import (
-    read_lists,
-)
+from gcpsm.readers.tables.sheet_peptides import read_lists
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.arrays import FloatArray
 from gcpsm.support.columns import Column, as_text, map_distinct, replaced, to_numpy
