@@ -67,9 +67,13 @@ class Bench:
         return path
 
     def gcpsm(self, *arguments, report=False, repeats=3):
-        shutil.rmtree(self.folder / "out", ignore_errors=True)
+        """Each repeat starts with an empty folder, so that none pays for removing the outputs of the one before."""
         flags = ["--quiet", "-o", self.folder / "out" / "run", "--report" if report else "--no-report"]
-        return measure(sys.executable, "-m", "gcpsm", "filter", *arguments, *flags, repeats=repeats)
+        runs = []
+        for _ in range(repeats):
+            shutil.rmtree(self.folder / "out", ignore_errors=True)
+            runs.append(measure(sys.executable, "-m", "gcpsm", "filter", *arguments, *flags))
+        return min(runs)
 
 
 python = partial(measure, sys.executable, "-c")

@@ -5,6 +5,7 @@ import compileall
 import os
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 from benchmarks import inputs, outputs, rescoring, xml_files
@@ -117,6 +118,12 @@ CASES = {
 }
 
 
+def compile_as_pip_does():
+    """uv leaves no bytecode. Under PYTHONDONTWRITEBYTECODE, every timed process would then compile its imports."""
+    compileall.compile_dir(Path(__file__).parents[1] / "gcpsm", quiet=1)
+    compileall.compile_dir(sysconfig.get_path("purelib"), quiet=2, workers=0)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=[*CASES, "peers"], default=list(CASES))
@@ -126,7 +133,7 @@ if __name__ == "__main__":
     parser.add_argument("--ristretto", help="a Python that has ristretto-ms")
     parser.add_argument("--shared", type=Path, default=os.environ.get("GCPSM_SHARED"), help="the public search results")
     given = parser.parse_args()
-    compileall.compile_dir(Path(__file__).parents[1] / "gcpsm", quiet=1)  # As an installed package is.
+    compile_as_pip_does()
     given.folder.mkdir(parents=True, exist_ok=True)
     bench = Bench(given.folder, given.scale, given.rivals, given.ristretto, given.shared)
     if given.only == ["peers"]:
