@@ -21,12 +21,12 @@ RowWise = Callable[[pa.Table, IntArray], pa.Table]
 
 _ROWS_PER_SLICE = 2**16
 _ROWS_PER_BATCH = 2**19
-_BYTES_PER_STRETCH = 2**21  # It is then sorted within the cache.
+_BYTES_PER_STRETCH = 2**23  # It is then sorted within the cache.
 _MOST_STRETCHES, _MOST_PIECES = 255, 10_000
 
 
 class _Dealt(NamedTuple):
-    """The results for one slice of the input, in order of their stretches of the ranking."""
+    """The chosen rows of one slice of the input, in order of their stretches of the ranking."""
 
     table: pa.Table
     positions: IntArray
@@ -57,8 +57,7 @@ def _in_memory(
 ) -> Iterator[pa.Table]:
     """Fetching each cell in order of rank would miss the cache every time.
 
-    So each slice of the input is worked on where it lies, and deals its results out to stretches of the ranking.
-    Each stretch is then sorted alone.
+    So each slice of the input deals its rows out to stretches of the ranking, and each stretch is then sorted alone.
     """
     workers = dataset.settings.workers
     cuts = _even_cuts(dataset.scores, chosen, count)
@@ -67,20 +66,20 @@ def _in_memory(
         stretches = _stretches(cuts, dataset.scores.take(positions))
         order = np.argsort(stretches, kind="stable")
         positions, sizes = positions.take(order), np.bincount(stretches, minlength=len(cuts) + 1)
-        results = function(conform(table.take(rows.take(order)), schema), positions)
-        return _Dealt(results, positions, [0, *np.cumsum(sizes).tolist()])
+        return _Dealt(conform(table.take(rows.take(order)), schema), positions, [0, *np.cumsum(sizes).tolist()])
 
     dealt = list(ordered_map(lambda own: deal(*own), _slices(dataset, chosen, _ROWS_PER_SLICE), workers))
 
-    def collect(stretch: int) -> pa.Table:
+    def collect(stretch: int) -> list[pa.Table]:
         spans = [(own, slice(*own.bounds[stretch : stretch + 2])) for own in dealt]
         positions = np.concatenate([own.positions[span] for own, span in spans])
-        table = pa.concat_tables(own.table[span] for own, span in spans)
-        return table.take(descending(dataset.scores.take(positions), dataset.keys.take(positions)))
+        table = pa.concat_tables(own.table[span] for own, span in spans).combine_chunks()
+        order = descending(dataset.scores.take(positions), dataset.keys.take(positions))
+        slices = (order[start : start + _ROWS_PER_SLICE] for start in range(0, len(order), _ROWS_PER_SLICE))
+        return [function(table.take(rows), positions.take(rows)) for rows in slices]
 
-    for table in ordered_map(collect, range(len(cuts) + 1), workers):
-        for start in range(0, len(table), _ROWS_PER_SLICE):
-            yield table.slice(start, _ROWS_PER_SLICE)
+    for results in ordered_map(collect, range(len(cuts) + 1), workers):
+        yield from results
 
 
 def _through_files(

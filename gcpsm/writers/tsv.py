@@ -11,7 +11,7 @@ import pyarrow.csv
 from gcpsm.support.columns import Column, as_text, pieces, require_room, string_buffers, to_numpy, whole
 from gcpsm.support.formulas import escape
 
-_WITHOUT_QUOTES = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
+_WITHOUT_QUOTES = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none", batch_size=2**12)
 
 
 def render(table: pa.Table) -> pa.Table:
