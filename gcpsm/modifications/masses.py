@@ -7,7 +7,7 @@ from gcpsm.modifications.lists import Lists
 from gcpsm.modifications.naming import RESIDUE_MASS, WATER, mass_of
 from gcpsm.support.arrays import FloatArray, IntArray
 from gcpsm.support.columns import Column, as_text, pieces, slices, string_buffers, workers_for
-from gcpsm.support.letters import own_bytes
+from gcpsm.support.letters import places_of
 from gcpsm.support.threads import ordered_map
 
 ISOTOPE_SPACING = 1.003355
@@ -41,11 +41,12 @@ def residue_sums(peptides: Column, values: dict[str, float], others: float = 0.0
 
 def residue_counts(peptides: Column, residue: str) -> IntArray:
     """How often each peptide has it."""
-    counts = [np.zeros(0, np.int64)]
-    for offsets, data in map(own_bytes, pieces(as_text(peptides))):
-        owners = np.searchsorted(offsets[1:], np.flatnonzero(data == ord(residue)), "right")
-        counts.append(np.bincount(owners, minlength=len(offsets) - 1))
-    return np.concatenate(counts)
+
+    def count(part: Column) -> IntArray:
+        return np.bincount(places_of(part, residue)[0], minlength=len(part))
+
+    counts = ordered_map(count, pieces(as_text(peptides)), workers_for(peptides))
+    return np.concatenate([np.zeros(0, np.int64), *counts])
 
 
 def _sums(peptides: Column, by_byte: NDArray[np.float64]) -> FloatArray:

@@ -14,17 +14,9 @@ from gcpsm.modifications.masses import AGREEMENT, added_masses, bare_masses, res
 from gcpsm.modifications.naming import PROTON, RESIDUE_MASS, is_common, mass_of, name_on_site, restacked
 from gcpsm.modifications.notation import Modification, from_text, to_text
 from gcpsm.modifications.vocabularies import N_TERM
-from gcpsm.support.arrays import FloatArray, IntArray
-from gcpsm.support.columns import (
-    Column,
-    as_mask,
-    as_text,
-    map_distinct,
-    numbered,
-    pieces,
-    replaced,
-    string_buffers,
-)
+from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
+from gcpsm.support.columns import Column, as_mask, as_text, map_distinct, numbered, pieces, replaced
+from gcpsm.support.letters import places_of
 
 Rules = dict[str, str]
 """The name of the fixed modification on each site."""
@@ -61,18 +53,21 @@ def by_calculated_mass(peptides: Column, modifications: Column, calculated: Floa
     # A variable mass lies on top of the fixed one in Comet and Tide, and takes its place in MaxQuant.
     is_unsettled = np.abs(missing - charge_carrier) > AGREEMENT
     rows, left = np.flatnonzero(is_unsettled), peptides.filter(is_unsettled)
+    unexplained = len(rows)
     settled, lists = [], []
     for stacked in (True, False):
         if len(rows):
-            candidate = _with_rules(left, modifications.take(rows), rules, stacked)
+            candidate, shares_a_site = _with_rules(left, modifications.take(rows), rules, stacked)
             agrees = np.abs(calculated[rows] - charge_carrier - (bare[rows] + added_masses(candidate))) <= AGREEMENT
             settled.append(rows[agrees])
             lists.append(candidate.filter(agrees))
-            rows, left = rows[~agrees], left.filter(~agrees)
+            unexplained -= len(settled[-1])
+            could_differ = shares_a_site & ~agrees
+            rows, left = rows[could_differ], left.filter(could_differ)
     if not any(map(len, settled)):
-        return Completed(modifications, set(), len(rows))
+        return Completed(modifications, set(), unexplained)
     completed = replaced(modifications, np.concatenate(settled), pa.concat_arrays(lists))
-    return Completed(completed, _kinds(rules), len(rows))
+    return Completed(completed, _kinds(rules), unexplained)
 
 
 def by_assumption(peptides: Column, modifications: Column, observed: FloatArray | None) -> Completed:
@@ -91,7 +86,7 @@ def by_assumption(peptides: Column, modifications: Column, observed: FloatArray 
 
 def alkylated(peptides: Column, modifications: Column) -> Column:
     """With Carbamidomethyl on every bare cysteine."""
-    return _with_rules(peptides, modifications, ALKYLATED, stacked=False)
+    return _with_rules(peptides, modifications, ALKYLATED, stacked=False)[0]
 
 
 def without_false_alkylation(peptides: Column, calculated: FloatArray, observed: FloatArray) -> FloatArray | None:
@@ -159,9 +154,11 @@ def _residue_rules(counts: dict[str, FloatArray], missing: FloatArray) -> Rules:
     return rules
 
 
-def _with_rules(peptides: Column, modifications: Column, rules: Rules, stacked: bool) -> Column:
+def _with_rules(peptides: Column, modifications: Column, rules: Rules, stacked: bool) -> tuple[Column, BoolArray]:
+    """And which rows have a modification already on a site of the rules."""
     sites, lists = _sites(peptides, rules), Lists.of(modifications)
-    new_rows, rows = numbered(sites.rows)
+    has_site = as_mask(sites.rows, len(peptides))
+    rows, new_rows = np.flatnonzero(has_site), np.cumsum(has_site).take(sites.rows) - 1
     old_rows, old_entries = lists.entries_of(rows)
     width = int(sites.positions.max(initial=0)) + 1
     new_entries, pairs = numbered(sites.rules * width + sites.positions)
@@ -176,13 +173,15 @@ def _with_rules(peptides: Column, modifications: Column, rules: Rules, stacked: 
     is_taken = (np.diff(keys, prepend=-1) == 0) & (entries >= len(lists.items))
     texts = [*lists.item_texts, *(to_text([item]) for item in added)]
     result = replaced(modifications, rows, joined(owners[~is_taken], entries[~is_taken], texts, len(rows)))
-    if not (stacked and is_taken.any()):
-        return result
-    # Two masses on one site may add up to a third modification. Far fewer patterns of sites are distinct than peptides.
     rows = rows[np.unique(owners[is_taken])]
+    shares_a_site = as_mask(rows, len(peptides))
+    if not (stacked and len(rows)):
+        return result, shares_a_site
+    # Two masses on one site may add up to a third modification. Far fewer patterns of sites are distinct than peptides.
     residues = "".join(site for site in rules if site != N_TERM) or "."
     patterns = pc.ascii_rtrim(pc.replace_substring_regex(as_text(peptides).take(rows), f"[^{residues}]", "."), ".")
-    return replaced(result, rows, map_distinct(partial(_stacked_text, rules), patterns, modifications.take(rows)))
+    summed = map_distinct(partial(_stacked_text, rules), patterns, modifications.take(rows))
+    return replaced(result, rows, summed), shares_a_site
 
 
 class _Sites(NamedTuple):
@@ -193,17 +192,14 @@ class _Sites(NamedTuple):
 
 
 def _sites(peptides: Column, rules: Rules) -> _Sites:
-    found, done = [(np.zeros(0, np.int64),) * 3], 0
+    found: list[tuple[IntArray, ...]] = [(np.zeros(0, np.int64),) * 3]
+    done = 0
     for chunk in pieces(as_text(peptides)):
-        offsets, data = string_buffers(chunk)
         for number, site in enumerate(rules):
-            if site == N_TERM:
-                rows, positions = np.arange(len(chunk)), np.zeros(len(chunk), np.int64)
-            else:
-                places = np.flatnonzero(data[offsets[0] : offsets[-1]] == ord(site)) + offsets[0]
-                rows = np.searchsorted(offsets, places, "right") - 1
-                positions = places - offsets[rows] + 1
-            found.append((rows + done, positions, np.full(len(rows), number)))
+            rows, places = (
+                (np.arange(len(chunk)), np.full(len(chunk), -1)) if site == N_TERM else places_of(chunk, site)
+            )
+            found.append((rows + done, places + 1, np.full(len(rows), number)))
         done += len(chunk)
     return _Sites(*map(np.concatenate, zip(*found, strict=True)))
 

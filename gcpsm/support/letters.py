@@ -47,6 +47,14 @@ def may_hold(text: Column, word: bytes) -> bool:
     return any(map(is_in, _bytes_of(text)))
 
 
+def places_of(array: Column, letter: str) -> tuple[IntArray, IntArray]:
+    """Each time that a cell has this ASCII letter: the cell's row, and the letter's place in it, from 0."""
+    offsets, data = own_bytes(array)
+    found = np.flatnonzero(data == ord(letter)).astype(offsets.dtype)
+    rows = np.searchsorted(offsets[1:], found, "right")
+    return rows, found - offsets.take(rows)
+
+
 def only_capitals(text: Column) -> bool:
     return all(np.min(x, initial=ord("A")) >= ord("A") and np.max(x, initial=0) <= ord("Z") for x in _bytes_of(text))
 

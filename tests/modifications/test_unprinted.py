@@ -87,3 +87,13 @@ def test_calculated_masses_that_the_precursors_contradict(shared):
     assert {"TMT6plex[K]", "TMT6plex[N-term]"} <= source.modifications
     assert "Carbamidomethyl[C]" not in source.modifications
     assert "the precursors lack it" in source.warnings[0]
+
+
+def test_rows_that_stack_replace_or_fit_neither_are_told_apart():
+    peptides = [*PEPTIDES, "AC[61.9826]DEK", "C[119.0041]CK", "AC[119.0041]DEK"]
+    masses = [neutral(peptide, {"C": ALKYL}) for peptide in PEPTIDES]
+    masses += [neutral("ACDEK", {"C": 119.0041}), neutral("CCK", {}) + 119.0041 + ALKYL, 1000.0]
+    source, table = pin(masses, peptides)
+    found = table["modifications"].to_pylist()[-3:]
+    assert found == ["2,Cysteinyl[C]", "1,Cysteinyl[C];2,Carbamidomethyl[C]", "2,Cysteinyl[C]"]
+    assert any("1 rows have a mass" in warning for warning in source.warnings)
