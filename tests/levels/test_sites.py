@@ -173,3 +173,16 @@ def test_a_converted_table_gives_the_same_sites():
         assert sites(Path(name), *ON_A, "--flr", "0.6")[0].equals(expected)
     run("convert", "input.tsv", "-o", "bare.parquet")
     assert "convert --sites" in refusal("bare.parquet", "--sites", "Phospho")
+
+
+def test_sites_that_pass_for_fixed_are_counted_and_can_be_listed():
+    rows = [row(str(n), f"{'G' * n}KR", modifications=f"{n + 1},Acetyl[K]") for n in range(1, 301)]
+    rows = [hit | {"localisation": hit["peptide"].replace("K", "K(1)")} for hit in rows]
+    rows.append(row("end", "GGR", modifications="0,Acetyl[N-term]", localisation="n(1)GGR"))
+    found, about = sites(rows, name="Acetyl")
+    assert found.residue.tolist() == ["N-term"]
+    assert any("Acetyl[K] counts as fixed, so --sites leaves out its 300 " in x for x in about["warnings"])
+    assert not any("counts as fixed" in x for x in sites(rows, name="Acetyl[N-term]")[1]["warnings"])
+    found, about = sites(rows, "--variable-mod", "Acetyl[K]", name="Acetyl")
+    assert len(found) == 301
+    assert not any("counts as fixed" in x for x in about["warnings"])

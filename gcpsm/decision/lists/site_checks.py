@@ -25,7 +25,7 @@ def check_names(materials: Materials, found: Mapping[str, Localised]) -> list[st
         f"Its variable modifications are: {some_of(variable, 25)}." if variable else "It has no variable modification."
     )
     if fixed:
-        has += f" Fixed ones have no sites to find: {some_of(fixed)}."
+        has += f" Fixed ones have no sites to find, unless --variable-mod names them: {some_of(fixed)}."
     problems = [
         f"--sites names {given!r}, which no best hit of the input has. {has}"
         for given in materials.settings.sites

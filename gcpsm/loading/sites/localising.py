@@ -7,9 +7,11 @@ import pyarrow as pa
 
 from gcpsm.errors import InputError
 from gcpsm.loading.sites.gaps import by_gap
-from gcpsm.loading.sites.placements import UNPLACED, Localised, Placements, listed_in, on_their_peptides
+from gcpsm.loading.sites.placements import UNPLACED, Localised, Placements, fixed_in, listed_in, on_their_peptides
 from gcpsm.loading.sites.probabilities import by_probability
 from gcpsm.loading.sites.stored import as_stored
+from gcpsm.modifications.notation import split_kind
+from gcpsm.modifications.wanted import is_wanted
 from gcpsm.psms.source import Source
 from gcpsm.settings import LOCALISATION, Settings
 from gcpsm.support.arrays import BoolArray
@@ -32,8 +34,19 @@ def localise(
             placements.values[needs_one] = localised.placements.values
             placements.is_listed[needs_one] = localised.placements.is_listed
         found[name] = replace(localised, placements=replace(placements, rows=numbers[placements.rows]))
+    if any(is_wanted(settings.sites, *split_kind(kind)) for kind in source.fixed_modifications):
+        _warn_of_fixed(source, table.select(["modifications", "fixed_modifications"]).filter(won & is_target), settings)
     source.lower_ranks, source.site_probabilities, source.lost_methionine = None, {}, None
     return found
+
+
+def _warn_of_fixed(source: Source, targets: pa.Table, settings: Settings) -> None:
+    """An enriched sample can have a modification on every site, and then it passes for a fixed one."""
+    for kind, count in sorted(fixed_in(targets, settings.sites).items()):
+        source.warn(
+            f"{kind} counts as fixed, so --sites leaves out its {count:,} placements on target hits. "
+            f'To list them, add --variable-mod "{kind}".'
+        )
 
 
 def _by_best_evidence(name: str, placed: Placements, table: pa.Table, source: Source, settings: Settings) -> Localised:

@@ -1,5 +1,6 @@
 """The modifications that --sites names, with one entry for each time that a hit carries one."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
@@ -11,7 +12,7 @@ from gcpsm.modifications.lists import Lists, variable_only
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 from gcpsm.modifications.wanted import counted_as, is_wanted
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
-from gcpsm.support.columns import as_text, first_true, string_buffers, whole
+from gcpsm.support.columns import Column, as_text, first_true, string_buffers, whole
 
 UNPLACED = -1
 TERMINI = {ord("n"): N_TERM, ord("c"): C_TERM}
@@ -71,6 +72,19 @@ def listed_in(table: pa.Table, wanted: Sequence[str]) -> dict[str, Placements]:
             no_values = np.full(count, np.nan), np.zeros(count, bool)
             found[name] = Placements(rows, positions.take(entries), residues.take(entries), *no_values)
     return found
+
+
+def fixed_in(table: pa.Table, wanted: Sequence[str]) -> Counter[str]:
+    """By kind, how often the rows have a wanted modification as a fixed one, which `listed_in` leaves out."""
+
+    def uses(modifications: Column) -> Counter[str]:
+        counts: Counter[str] = Counter()
+        for item, count in Lists.of(modifications).uses():
+            if is_wanted(wanted, counted_as(item.name), item.site):
+                counts[item.kind] += count
+        return counts
+
+    return uses(table["modifications"]) - uses(variable_only(table["modifications"], table["fixed_modifications"]))
 
 
 def on_their_peptides(placements: Placements, table: pa.Table, file: str) -> Placements:
