@@ -111,6 +111,11 @@ def accession(header: str) -> str:
     return first_word(header.lstrip("> ").replace("\t", " ")).replace(";", ",")
 
 
+def bare_accessions(names: Column) -> Column:
+    """P12345 for sp|P12345|NAME_HUMAN, which is all that some engines print. Any other name stays as it is."""
+    return pc.replace_substring_regex(names, r"^(?:sp|tr)\|([^|]+)\|.*", r"\1")
+
+
 def first_word(header: str) -> str:
     """A header's accession. Some tools join the description on with dashes, so a bracket may still hold a semicolon."""
     word = header.strip().partition(" ")[0]

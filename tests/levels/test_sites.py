@@ -186,3 +186,29 @@ def test_sites_that_pass_for_fixed_are_counted_and_can_be_listed():
     found, about = sites(rows, "--variable-mod", "Acetyl[K]", name="Acetyl")
     assert len(found) == 301
     assert not any("counts as fixed" in x for x in about["warnings"])
+
+
+def placed_in(fasta, proteins):
+    rows = [row("1", "VIsDK", proteins=proteins, localisation="VIS(1)DK")]
+    found, about = sites(rows, "--fasta", save(fasta, "db.fasta"))
+    return found[["protein", "protein_position"]].to_numpy().tolist(), " ".join(about["warnings"])
+
+
+@pytest.mark.parametrize("in_fasta", ["sp|Q9|B_HUMAN", "tr|Q9|Q9_HUMAN", "Q9"])
+@pytest.mark.parametrize("in_search", ["sp|Q9|B_HUMAN", "Q9"])
+def test_the_protein_that_the_search_names_comes_first_in_either_spelling(in_fasta, in_search):
+    fasta = f">A1\nWWPVLSDK\n>sp|A2|A_HUMAN\nWWPVLSDK\n>{in_fasta}\nKVISDK\n"
+    assert placed_in(fasta, in_search)[0] == [[in_fasta, 4]]
+    assert placed_in(fasta, "Q9-2")[0] == [["A1", 6]]
+
+
+def test_a_peptide_that_its_protein_has_twice_is_counted():
+    fasta = ">P1\nPVLSDKKVISDK\n>P2\nVISDK\n"
+    place, warnings = placed_in(fasta, "P1")
+    assert place == [["P1", 4]]
+    assert "1 peptides, such as 'VISDK', occur more than once" in warnings
+    assert "more than once" not in placed_in(fasta, "P2")[1]
+
+
+def test_the_fasta_s_own_warnings_show_without_proteins():
+    assert "1 entries repeat an accession" in placed_in(">P1\nVISDK\n>P1\nKKVISDK\n", "P1")[1]

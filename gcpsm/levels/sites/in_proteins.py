@@ -7,10 +7,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gcpsm.errors import shorten
 from gcpsm.levels.database import Database
+from gcpsm.psms.proteins import bare_accessions
 from gcpsm.psms.tags import TAG, matching
 from gcpsm.support.arrays import IntArray
-from gcpsm.support.columns import Column, lists_of_each, to_numpy, whole
+from gcpsm.support.columns import Column, encoded, lists_of_each, to_numpy, whole
 
 _FLANK = 7
 
@@ -29,8 +31,8 @@ class Homes:
 
 def find_homes(psms: pa.Table, database: Database, decoy_pattern: str | None) -> Homes:
     """Of several places the first by accession is chosen, and proteins that the search names come before others."""
-    encoded = whole(psms["peptide"]).dictionary_encode()
-    peptides, codes = encoded.dictionary, to_numpy(encoded.indices).astype(np.int64)
+    coded = whole(psms["peptide"]).dictionary_encode()
+    peptides, codes = coded.dictionary, to_numpy(coded.indices).astype(np.int64)
     accessions, count = pa.array(database.accessions, pa.string()), len(database.accessions)
     matches = database.locate(peptides)
     is_target = ~matching(re.compile(decoy_pattern) if decoy_pattern else TAG, database.accessions)
@@ -40,14 +42,17 @@ def find_homes(psms: pa.Table, database: Database, decoy_pattern: str | None) ->
     has_several = np.bincount(owners, minlength=len(peptides)) > 1
     rows, open_places = np.flatnonzero(has_several.take(codes)), np.flatnonzero(has_several.take(owners))
     split = pc.split_pattern(whole(psms["proteins"]).take(rows), ";")
-    named = to_numpy(pc.index_in(split.flatten(), accessions).fill_null(-1))
+    named = _numbers_in_database(split.flatten(), accessions)
     named_pairs = (codes[rows][to_numpy(pc.list_parent_indices(split))] * count + named)[named >= 0]
     pairs = owners * count + proteins
     is_named = to_numpy(pc.is_in(pa.array(pairs[open_places]), pa.array(named_pairs)))
     by_name = to_numpy(pc.rank(accessions))[proteins[open_places]]
     order = np.arange(len(owners))
     order[open_places] = open_places[np.lexsort((starts[open_places], by_name, ~is_named, owners[open_places]))]
-    order = order[np.diff(pairs[order], prepend=-1) != 0]
+    is_new_protein = np.diff(pairs[order], prepend=-1) != 0
+    is_home = np.diff(owners[order], prepend=-1) != 0
+    twice_at_home = owners[order[:-1][is_home[:-1] & ~is_new_protein[1:]]]
+    order = order[is_new_protein]
     owners, proteins, starts = owners[order], proteins[order], starts[order]
 
     sizes = np.bincount(owners, minlength=len(peptides))
@@ -59,8 +64,24 @@ def find_homes(psms: pa.Table, database: Database, decoy_pattern: str | None) ->
         np.append(starts, 0)[first],
         pc.if_else(found[codes], lists.take(codes), whole(psms["proteins"])),
         int(np.count_nonzero(~found)),
-        database.lacking(peptides, found),
+        [*database.warnings, *database.lacking(peptides, found), *_about_repeats(peptides.take(twice_at_home))],
     )
+
+
+def _numbers_in_database(names: Column, accessions: Column) -> IntArray:
+    """-1 for a name that it lacks."""
+    codes, spellings = encoded(names)
+    as_given, bare = pc.index_in(spellings, accessions), pc.index_in(*map(bare_accessions, (spellings, accessions)))
+    return to_numpy(pc.coalesce(as_given, bare).fill_null(-1)).take(codes)
+
+
+def _about_repeats(peptides: Column) -> list[str]:
+    if not len(peptides):
+        return []
+    return [
+        f"{len(peptides):,} peptides, such as {shorten(pc.min(peptides).as_py())}, occur more than once in their "
+        "protein (I = L). Their sites are given at the first place."
+    ]
 
 
 def protein_columns(database: Database, proteins: IntArray, places: IntArray) -> dict[str, Column]:
