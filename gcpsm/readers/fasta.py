@@ -14,6 +14,8 @@ _NOT_RESIDUES = re.compile(r"[\s\d.-]+")
 
 def check_start(reading: Reading) -> None:
     """Refuse what cannot be opened, or does not start as a FASTA file does."""
+    if reading.path.is_dir():
+        raise reading.error("this is a folder. Name one FASTA file.")
     _entries(reading, reading.head())
 
 
@@ -37,6 +39,11 @@ def read_fasta(reading: Reading) -> dict[str, str]:
         if not sequence:
             empty += 1
             continue
+        if not is_clean and _is_prose(written):
+            raise reading.error(
+                f"the sequence of {shorten(name)} starts with {shorten(written, 30)}, which looks like a description. "
+                "A header must be one line."
+            )
         if not (is_clean or sequence.encode().isalpha()):
             sign = next(sign for sign in sequence if not (sign.isascii() and sign.isalpha()))
             raise reading.error(f"the sequence of {shorten(name)} holds {sign!r}, which is not a residue.")
@@ -85,6 +92,11 @@ def _two_lines_each(text: str) -> tuple[str, int]:
         f">{header}\n{sequence}\n" for header, _, lines in entries if (sequence := lines.replace("\n", "").strip())
     ]
     return "".join(whole), len(entries) - len(whole)
+
+
+def _is_prose(written: str) -> bool:
+    """Residues may come in blocks with spaces between, or in both cases. Only words have both, as in a PIR file."""
+    return " " in written and not (written.isupper() or written.islower())
 
 
 def _residues(written: str) -> str:

@@ -15,7 +15,7 @@ from gcpsm.levels.sites.in_proteins import protein_columns
 from gcpsm.settings import Settings
 from gcpsm.support import occurrences
 from tests.levels.searches import fasta, filtered, proteome, search
-from tests.support import read, refusal, save, summary
+from tests.support import psms, read, refusal, save, summary
 
 PLAIN = ">sp|A| first\nMPEPTIDEK\nAAR\n>B\nCCKDDR\n"
 PROTEOME = proteome()
@@ -92,6 +92,10 @@ def test_empty_and_conflicting_entries_are_counted():
     assert "1 entries repeat an accession" in found.warnings[1]
 
 
+def test_a_folder_is_no_fasta():
+    assert "Name one FASTA file" in refusal(save(psms()), "--proteins", "--fasta", ".")
+
+
 def test_no_peptide_is_found_across_a_stop():
     found = opened(">A\nMAAK*CCK\n").locate(pa.array(["AKCC", "CCK"]))
     assert (found.peptides.tolist(), found.starts.tolist()) == ([1], [5])
@@ -105,6 +109,7 @@ def test_no_peptide_is_found_across_a_stop():
         (">A\n>B\n", "no sequences"),
         (">\nAAK\n", "no accession"),
         (">A\nAAK>B\nCCK\n", "holds '>', which is not a residue"),
+        (">P1;A\nsome protein\nAAK*\n", "looks like a description"),
         (">Homo a\nAAK\n>Homo b\nCCK\n>Homo c\nDDK\n", "most entries repeat an accession"),
     ],
 )
