@@ -1,12 +1,10 @@
 """The list of a further level: peptides, proteins or sites."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pyarrow as pa
-
-from gcpsm.support.columns import Column
 
 LIST_NAMES = ("peptides", "proteins", "sites")
 OfEachRow = Callable[[pa.Table], pa.Table]
@@ -31,8 +29,6 @@ class LevelList:
     details: dict[str, Any] = field(default_factory=dict)
     """More for the summary."""
     warnings: list[str] = field(default_factory=list)
-    psm_marks: Mapping[str, Column] = field(default_factory=dict)
-    """Columns for the PSM table, with a value for each spectrum's best hit."""
 
     @property
     def verdict(self) -> str:

@@ -212,3 +212,12 @@ def test_a_peptide_that_its_protein_has_twice_is_counted():
 
 def test_the_fasta_s_own_warnings_show_without_proteins():
     assert "1 entries repeat an accession" in placed_in(">P1\nVISDK\n>P1\nKKVISDK\n", "P1")[1]
+
+
+def test_peptides_on_the_decoy_residue_are_marked_in_either_table():
+    rows = [*competition(), row("again", "aASSYP", 19), row("again", "AASsYP", 18)]
+    sites(rows, *ON_A, "--peptides")
+    assert table("out.peptides.tsv").query("on_decoy_residue").spectrum.tolist() == ["P"]
+    assert table("out.psms.tsv").query("on_decoy_residue").spectrum.tolist() == ["P", "again"]
+    sites(rows, *ON_A, "--level", "peptide")
+    assert table("out.psms.tsv").query("on_decoy_residue").spectrum.tolist() == ["P"]

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from gcpsm.decision.lists import peptides, proteins, site_psms, sites
 from gcpsm.decision.lists.materials import Materials, outcomes_by_level
 from gcpsm.decision.outcome import Outcome
@@ -52,7 +50,5 @@ def with_lists(
     )
     levels = dict(zip(names, made, strict=True))
     warnings = [warning for level in levels.values() for warning in level.warnings]
-    marks = {name: column for level in levels.values() for name, column in level.psm_marks.items()}
-    if settings.level == "peptide":
-        marks = {name: column.take(np.flatnonzero(search.is_best_of_peptide)) for name, column in marks.items()}
+    marks = site_psms.marks(search, settings, settings.level)
     return replace(outcome, levels=levels, marks=marks, warnings=list(dict.fromkeys(outcome.warnings + warnings)))

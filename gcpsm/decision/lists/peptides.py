@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from gcpsm.decision import guarantees
 from gcpsm.decision.level_list import LevelList
+from gcpsm.decision.lists import site_psms
 from gcpsm.decision.lists.materials import Materials
 from gcpsm.loading.best_hits import numbered_by_winner
 
@@ -18,7 +19,8 @@ def make(materials: Materials) -> LevelList:
         "psms": np.bincount(codes),
         "accepted_psms": np.bincount(codes.compress(materials.of_psms.selection.accepted), minlength=len(best)),
     }
-    counted = replace(outcome, marks={name: pa.array(values) for name, values in counts.items()})
+    marks = {name: pa.array(values) for name, values in counts.items()} | site_psms.marks(search, settings, "peptide")
+    counted = replace(outcome, marks=marks)
     promise = guarantees.promise_of(settings.method, settings, groups=outcome.groups)
     anew = ", rescored anew," if outcome.is_rescored else ""
     said_already = materials.outcome.warnings

@@ -3,20 +3,35 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+import pyarrow as pa
+
 from gcpsm.decision.lists.materials import Materials
 from gcpsm.decision.options import named_groups
 from gcpsm.decision.search import Search
 from gcpsm.errors import some_of
 from gcpsm.grouping import kinds
 from gcpsm.grouping.groups import RARE
+from gcpsm.levels.sites.best_rows import across_inputs
 from gcpsm.loading.traits import Categories, Extractor
 from gcpsm.modifications.wanted import counted_as
-from gcpsm.settings import EVERY_GROUP
+from gcpsm.settings import EVERY_GROUP, Settings
 from gcpsm.support.arrays import BoolArray
+from gcpsm.support.columns import Column
 
 _GROUPING = "modification-name"
 _TRAIT = "\0site groups"
 EXTRACTORS: dict[str, Extractor] = {_TRAIT: partial(kinds.extract, _GROUPING)}
+
+
+def marks(search: Search, settings: Settings, level: str) -> dict[str, Column]:
+    """More columns for the table of this level's hypotheses."""
+    if not (settings.sites and settings.decoy_residue):
+        return {}
+    is_marked = np.zeros(len(search.psms.scores), bool)
+    for own in across_inputs(search.psms).values():
+        is_marked[own.placements.rows[own.placements.residues == ord(settings.decoy_residue)]] = True
+    return {"on_decoy_residue": pa.array(is_marked[search.is_best_of_peptide] if level == "peptide" else is_marked)}
 
 
 def accepted_psms(materials: Materials) -> tuple[BoolArray, list[str]]:

@@ -52,12 +52,6 @@ def make(materials: Materials) -> LevelList:
 
     modifications = [each.details for each in judged]
     warnings += _left_out(modifications) + (carriers.homes.warnings if carriers.homes else [])
-    marks = {}
-    if settings.decoy_residue:
-        is_marked = np.zeros(len(psms.scores), bool)
-        for own in found.values():
-            is_marked[own.placements.rows[own.placements.residues == ord(settings.decoy_residue)]] = True
-        marks["on_decoy_residue"] = pa.array(is_marked)
     in_targets = [each for each in modifications if each["localised_by"]]
     has_rate = bool(in_targets) and all(each["rate_from"] != "none" for each in in_targets)
     return LevelList(
@@ -74,7 +68,6 @@ def make(materials: Materials) -> LevelList:
             "residues": [row for each in judged for row in each.residues],
         },
         warnings=warnings,
-        psm_marks=marks,
     )
 
 
