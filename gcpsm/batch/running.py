@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -34,6 +34,8 @@ class Done:
     error: str = ""
     unchanged: bool = False
     not_a_result: bool = False
+    left_over: Sequence[str] = ()
+    """Outputs of an earlier run that this one's settings did not replace."""
 
 
 def run_all(samples: Sequence[Sample], settings: Settings, folder: Path) -> Iterator[Done]:
@@ -64,7 +66,8 @@ def run_one(sample: Sample, settings: Settings, folder: Path, inputs: Sequence[s
         if record["fingerprint"] == fingerprint and all(
             (folder / system_path(name)).stat().st_size == size for name, size in record["outputs"].items()
         ):
-            return Done(sample, record["figures"], unchanged=True)
+            left_over = _left_over(prefix, record["outputs"], sample.paths)
+            return Done(sample, record["figures"], unchanged=True, left_over=left_over)
     try:
         with suppress(OSError):
             Path(prefix + _RECORD).unlink()
@@ -80,7 +83,11 @@ def run_one(sample: Sample, settings: Settings, folder: Path, inputs: Sequence[s
         return Done(sample, error=" ".join(str(error).splitlines()), not_a_result=other)
     except Exception as error:  # One sample's fault must not cost the plate.
         return Done(sample, error=f"{sample.paths[0]}: unexpected {type(error).__name__}: {error}")
-    return Done(sample, figures)
+    return Done(sample, figures, left_over=_left_over(prefix, outputs, sample.paths))
+
+
+def _left_over(prefix: str, outputs: Iterable[str], inputs: Sequence[str]) -> list[str]:
+    return filtered.left_over(prefix, [*(Path(prefix).parent / system_path(name) for name in outputs), *inputs])
 
 
 def _fingerprint(sample: Sample, settings: Settings) -> str:

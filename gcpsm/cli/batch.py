@@ -5,7 +5,7 @@ import click
 
 from gcpsm.cli import options, terminal
 from gcpsm.cli.terminal import cell
-from gcpsm.errors import InputError, UsageError
+from gcpsm.errors import InputError, UsageError, some_of
 
 _FAILED_QC = 3
 
@@ -65,6 +65,8 @@ def command(inputs: tuple[str, ...], fail_on_qc: bool, **given: Any) -> None:
     read = [*inputs, *(path for sample in found for path in (*sample.paths, *sample.decoys))]
     paths = outputs.write(plate, settings, prefix, folder, read)
     terminal.warn(plate.problems)
+    if stale := [path for done in finished for path in done.left_over]:
+        terminal.warn([f"{len(stale):,} files are from an earlier run, and were not replaced: {some_of(stale)}."])
     if not settings.quiet:
         terminal.table(
             ["sample", "status", "QC", "accepted", "peptides", "proteins", "ID rate", "decoy balance", "note"],

@@ -27,3 +27,12 @@ def test_the_stored_localisations_show_only_in_the_table_that_is_valid_input():
     sites(Path("c.parquet"), "--peptides", "--all")
     assert {name: list(table(f"out.{name}.tsv").columns) for name in direct} == direct
     assert sites(Path("out.all.tsv").rename("again.tsv"))[0].equals(expected)
+
+
+def test_a_batch_names_the_tables_that_an_earlier_run_left():
+    command = ("batch", save(padded(competition()), "a.tsv"), *LOOSE, "--threads", "1", "-o", "plate")
+    assert "earlier run" not in run(*command, "--peptides", "--sites", "Phospho").stderr
+    for state in ("done", "unchanged"):
+        printed = " ".join(run(*command, "--peptides").stderr.split())
+        assert state in printed
+        assert f"1 files are from an earlier run, and were not replaced: {Path('plate_samples/a.sites.tsv')}" in printed
