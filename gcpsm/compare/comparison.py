@@ -137,4 +137,6 @@ def _levels(
     if truth_file and (unjudged := sorted({row["level"] for row in by_level if row["wrong"] is None})):
         needs = {"proteins": "a column protein", "sites": "modifications with their positions"}
         warnings += [f"To judge {level}, {truth_file} needs {needs[level]}." for level in unjudged]
+    if {row["fdp"] for row in by_level if row["level"] == "proteins" and row["selections"]} == {1}:
+        warnings.append(f"No accepted protein is in {truth_file}. Does it spell the accessions in another way?")
     return by_level

@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from gcpsm.compare.truth import open_truth
 from gcpsm.decision.level_list import LevelList
 from gcpsm.modifications.notation import from_text
 from gcpsm.modifications.wanted import counted_as
-from gcpsm.psms.proteins import from_doubtful_lists
+from gcpsm.psms.proteins import bare_accessions, from_doubtful_lists
 from gcpsm.settings import Settings
-from gcpsm.support.columns import as_text
+from gcpsm.support.columns import Column, as_text, whole
 
 Row = dict[str, Any]
 _KIND = ("modification", "residue")
@@ -35,8 +36,8 @@ class Sample:
         sequences = [_as_leucine(peptide) for peptide in as_text(peptides).to_pylist()]
         proteins = sites = None
         if sheet.find("protein", "proteins"):
-            lists = from_doubtful_lists(sheet.text("protein", "proteins")).to_pylist()
-            proteins = {accession for text in lists for accession in text.split(";") if accession}
+            lists = from_doubtful_lists(sheet.text("protein", "proteins"))
+            proteins = set().union(*_members(lists)) - {""}
         if modifications is not None:
             answers = set(zip(sequences, as_text(modifications).to_pylist(), strict=True))
             sites = {(own, counted_as(x.name), x.position) for own, text in answers for x in from_text(text)}
@@ -49,7 +50,7 @@ class Sample:
         if level == "peptides" and self.sequences is not None:
             return [_as_leucine(peptide) not in self.sequences for peptide in _texts(table, "peptide")]
         if level == "proteins" and self.proteins is not None:
-            return [self.proteins.isdisjoint(members.split(";")) for members in _texts(table, "proteins")]
+            return [self.proteins.isdisjoint(members) for members in _members(table["proteins"])]
         if level == "sites" and self.sites is not None:
             sequences = map(_as_leucine, _texts(table, "peptide"))
             found = zip(sequences, _texts(table, "modification"), table["position"].to_pylist(), strict=True)
@@ -73,6 +74,12 @@ def scored(name: str, level: LevelList, sample: Sample, entrapment: re.Pattern[s
         if entrapment:
             found["entrapment_hits"] = sum(all(map(entrapment.search, lists[row].split(";"))) for row in rows)
         yield found
+
+
+def _members(lists: Column) -> list[list[str]]:
+    """The truth and the FASTA may spell one UniProt entry in different ways."""
+    split = pc.split_pattern(whole(as_text(lists)), ";")
+    return list(pa.ListArray.from_arrays(split.offsets, bare_accessions(split.flatten())).to_pylist())
 
 
 def _texts(table: pa.Table, column: str) -> list[str]:

@@ -54,3 +54,14 @@ def test_the_worked_example_gives_what_the_docs_say():
 def test_the_script_still_makes_the_examples_answers():
     runpy.run_path(ROOT / "scripts" / "simulate_phospho.py")
     assert Path("phospho.truth.tsv").read_text() == gzip.decompress(TRUTH.read_bytes()).decode()
+
+
+def test_the_truth_may_spell_a_uniprot_entry_in_full_and_another_spelling_is_noticed():
+    def judged(spelling):
+        truth = table(TRUTH).assign(protein=lambda x: x.protein.map(spelling.format, na_action="ignore"))
+        result = run("compare", SEARCH, "--truth", save(truth, "truth.tsv"), "--proteins", "--no-report", "-o", "c")
+        return table("c.compare-levels.tsv").fdp[0], "No accepted protein is in truth.tsv" in result.stderr
+
+    assert judged("sp|{}|X_HUMAN") == judged("{}")
+    assert judged("{}")[0] < 0.05
+    assert judged("other_{}") == (1, True)
