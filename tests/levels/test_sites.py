@@ -221,3 +221,9 @@ def test_peptides_on_the_decoy_residue_are_marked_in_either_table():
     assert table("out.psms.tsv").query("on_decoy_residue").spectrum.tolist() == ["P", "again"]
     sites(rows, *ON_A, "--level", "peptide")
     assert table("out.psms.tsv").query("on_decoy_residue").spectrum.tolist() == ["P"]
+
+
+def test_a_decoy_site_that_was_named_as_a_substitution_is_pointed_out():
+    hits = [("1", "2,Oxidation[M]", "AM(1)K"), ("2", "1,Ala->Ser[A]", "A(1)MK")]
+    path = save(padded([row(n, "AMK", modifications=listed, localisation=sure) for n, listed, sure in hits]))
+    assert "has Ala->Ser[A], which weighs" in refusal(path, "--sites", "Oxidation", *ON_A, status=2)

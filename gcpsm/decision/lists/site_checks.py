@@ -7,7 +7,9 @@ import numpy as np
 from gcpsm.decision.lists.materials import Materials
 from gcpsm.errors import UsageError, some_of
 from gcpsm.loading.sites.placements import UNPLACED, Localised, Placements, residue_name
-from gcpsm.modifications.wanted import asks_for
+from gcpsm.modifications.naming import mass_of, tolerance
+from gcpsm.modifications.notation import split_kind
+from gcpsm.modifications.wanted import asks_for, counted_as
 
 _ENOUGH_TO_JUDGE = 200
 
@@ -50,6 +52,11 @@ def check_decoy_residue(materials: Materials, found: Mapping[str, Localised]) ->
     placed = [name for name, localised in found.items() if (localised.placements.positions != UNPLACED).any()]
     unused = [name for name in placed if not uses_decoy_residue(found[name].placements, residue)]
     if unused and unused == placed and materials.strict:
+        if (twin := _same_mass_on(materials, residue, unused)) is not None:
+            raise UsageError(
+                f"--decoy-residue {residue}: the input has {twin}, which weighs what {' or '.join(unused)} does, but "
+                "is read as another modification.\nRename it in the input, or leave out --decoy-residue."
+            )
         raise UsageError(
             f"--decoy-residue {residue}: no target hit has a localised {' or '.join(unused)} on {residue}, so wrong "
             f"sites cannot be counted.\nAllow it on {residue} in the search and in any localisation tool, "
@@ -68,3 +75,14 @@ def check_decoy_residue(materials: Materials, found: Mapping[str, Localised]) ->
             and not uses_decoy_residue(own.placements, residue)
         ]
     return warnings
+
+
+def _same_mass_on(materials: Materials, residue: str, names: list[str]) -> str | None:
+    """A bare mass on a residue that cannot carry it may get a substitution's name, as oxygen on A gets Ala->Ser."""
+    masses = [mass for mass in map(mass_of, names) if mass is not None]
+    for kind in sorted({kind for source in materials.search.psms.sources for kind in source.modifications}):
+        name, site = split_kind(kind)
+        own = mass_of(name) if site == residue and counted_as(name) not in names else None
+        if own is not None and any(abs(own - mass) <= tolerance(mass) for mass in masses):
+            return kind
+    return None
