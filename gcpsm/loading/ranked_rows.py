@@ -22,6 +22,7 @@ RowWise = Callable[[pa.Table, IntArray], pa.Table]
 _ROWS_PER_SLICE = 2**16
 _ROWS_PER_BATCH = 2**19
 _BYTES_PER_STRETCH = 2**23  # It is then sorted within the cache.
+_BYTES_WORTH_A_THREAD = 2**20
 _MOST_STRETCHES, _MOST_PIECES = 255, 10_000
 
 
@@ -49,7 +50,8 @@ def map_ranked(dataset: Dataset, chosen: IntArray, function: RowWise) -> Iterato
 def _stretch_count(dataset: Dataset, size: float) -> int:
     """Each stretch is put together from a piece of every slice, and each piece costs some Python."""
     slices = sum(part.rows // _ROWS_PER_SLICE + 1 for part in dataset.parts)
-    return min(int(size // _BYTES_PER_STRETCH), _MOST_STRETCHES - 1, _MOST_PIECES // slices) + 1
+    to_share_out = min(int(size // _BYTES_WORTH_A_THREAD), 2 * dataset.settings.workers - 1)
+    return min(max(int(size // _BYTES_PER_STRETCH), to_share_out), _MOST_STRETCHES - 1, _MOST_PIECES // slices) + 1
 
 
 def _in_memory(
