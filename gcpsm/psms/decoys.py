@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 from gcpsm.errors import InputError, shorten
 from gcpsm.psms.proteins import Accessions, from_doubtful_lists
 from gcpsm.psms.source import Source
-from gcpsm.psms.tags import ANYWHERE, TAG
+from gcpsm.psms.tags import ANYWHERE, TAG, matches
 from gcpsm.support.arrays import BoolArray, FloatArray
-from gcpsm.support.columns import Column, as_text, share, to_numpy
+from gcpsm.support.columns import Column, as_mask, as_text, share, to_numpy
 
 _SAMPLED = 50_000
 _OFTEN = 0.1  # of the tagged hits. Peptides that both databases share make up about a hundredth.
@@ -22,10 +22,10 @@ _FEWEST = 3
 def by_proteins(proteins: Column, pattern: re.Pattern[str]) -> tuple[BoolArray, set[str]]:
     """Whether each row has proteins and they all match, and the texts that matched."""
     accessions = Accessions.of(proteins)
-    matches = list(map(pattern.search, accessions.names))
-    decoy = np.array([found is not None for found in matches], bool)
+    tagged = matches(pattern, accessions.names)
+    decoy = as_mask(np.fromiter(tagged, np.int64), len(accessions.names))
     target = np.array([bool(name) for name in accessions.names], bool) & ~decoy
-    tags = {found[found.lastindex or 0] for found in matches if found}
+    tags = {found[found.lastindex or 0] for found in tagged.values()}
     return accessions.has_any(decoy) & ~accessions.has_any(target), tags
 
 

@@ -1,13 +1,14 @@
 """The tags by which databases mark their decoy proteins."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.support.arrays import BoolArray
-from gcpsm.support.columns import to_numpy
+from gcpsm.support.columns import as_mask, to_numpy
 
 # A tag leads the accession or its second field, or ends a field. It is not sought in UniProt's third field,
 # since sp|P04618|REV_HV1H2 and sp|Q92730|RND1_HUMAN are real proteins, as is a bare REV_HV1H2.
@@ -25,13 +26,16 @@ ANYWHERE = r"(?i)(^|[^a-z])((decoy\d?|reversed?|rev|xxx)[_:#]|decoy($|[^a-z]))"
 
 
 def matching(pattern: re.Pattern[str], accessions: list[str]) -> BoolArray:
-    """Python searches slowly, so Arrow first rules out the accessions that cannot hold a known tag."""
-    found = np.ones(len(accessions), bool)
+    return as_mask(np.fromiter(matches(pattern, accessions), np.int64), len(accessions))
+
+
+def matches(pattern: re.Pattern[str], accessions: list[str]) -> dict[int, re.Match[str]]:
+    """By row. Python searches slowly, so Arrow first rules out the accessions that cannot hold a known tag."""
+    rows: Iterable[int] = range(len(accessions))
     if pattern == TAG:
-        found &= to_numpy(pc.match_substring_regex(pa.array(accessions, pa.string()), _IN_EVERY_TAG))
-    rows = np.flatnonzero(found)
-    found[rows] = [pattern.search(accessions[row]) is not None for row in rows.tolist()]
-    return found
+        may_match = pc.match_substring_regex(pa.array(accessions, pa.string()), _IN_EVERY_TAG)
+        rows = np.flatnonzero(to_numpy(may_match)).tolist()
+    return {row: found for row in rows if (found := pattern.search(accessions[row]))}
 
 
 def without_tag(accession: str, pattern: re.Pattern[str] = TAG) -> str:

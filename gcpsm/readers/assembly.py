@@ -14,7 +14,17 @@ from gcpsm.psms.source import Source
 from gcpsm.readers import modification_columns
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray
-from gcpsm.support.columns import Column, as_text, constant, distinct, map_distinct, to_numpy, whole
+from gcpsm.support.columns import (
+    Column,
+    as_text,
+    constant,
+    distinct,
+    map_distinct,
+    repeated,
+    to_numpy,
+    whole,
+    workers_for,
+)
 from gcpsm.support.hashing import hash_text, mix
 
 
@@ -96,11 +106,11 @@ def _merge_protein_rows(source: Source, table: pa.Table) -> pa.Table:
     """One row for a hit that is listed once for each protein. It is a target if any of them is."""
     keys = to_numpy(table["score"]).view(np.uint64)
     for name in ("run", "spectrum", "peptide", "modifications"):
-        keys = mix(keys, hash_text(table[name]))
+        keys = mix(keys, hash_text(table[name], workers_for(table)))
+    if not len(repeated(keys)):
+        return table
     order = np.lexsort((hash_text(table["proteins"]), to_numpy(table["is_decoy"]), keys))
     starts = np.flatnonzero(np.append(True, keys[order][1:] != keys[order][:-1]))
-    if len(starts) >= len(table):
-        return table
     source.drop("the same hit, listed for another protein", len(table) - len(starts))
     if LINE in table.column_names:
         lines = to_numpy(table[LINE])[order]
