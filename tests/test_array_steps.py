@@ -70,3 +70,9 @@ def test_the_steps_on_bytes_agree_with_python(cells):
     assert letters.trimmed(column, ";").to_pylist() == [cell.strip(";") for cell in cells]
     assert letters.may_hold(column, b";;") == (";;" in "".join(cells))
     assert (letters.single_digits(column) is not None) == (set(cells) == {"0"})
+
+
+@given(st.text("ab", max_size=12), st.text("ab", min_size=1, max_size=4))
+def test_a_word_is_found_wherever_it_starts(text, word):
+    expected = [start for start in range(len(text)) if text.startswith(word, start)]
+    assert letters.starts_of(word.encode(), np.frombuffer(text.encode(), np.uint8)).tolist() == expected

@@ -36,15 +36,17 @@ def holds_any(text: Column, letters: bytes) -> bool:
 
 def may_hold(text: Column, word: bytes) -> bool:
     """False if no cell has `word`. One that runs from a cell into the next passes too."""
+    return any(len(starts_of(word, data)) for data in _bytes_of(text))
 
-    def is_in(data: ByteArray) -> bool:
-        starts = max(len(data) - len(word) + 1, 0)
-        fits = data[:starts] == word[0]
-        for step, letter in enumerate(word[1:], 1):
-            fits &= data[step : step + starts] == letter
-        return bool(fits.any())
 
-    return any(map(is_in, _bytes_of(text)))
+def starts_of(word: bytes, data: ByteArray) -> IntArray:
+    """Every place where `word` starts. Unlike Python's own search, this lets other threads run."""
+    last = len(word) - 1
+    count = max(len(data) - last, 0)
+    places = np.flatnonzero((data[:count] == word[0]) & (data[last : last + count] == word[last]))
+    for step in range(1, last):
+        places = places.compress(data[step:].take(places) == word[step])
+    return places
 
 
 def places_of(array: Column, letter: str) -> tuple[IntArray, IntArray]:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Generic, TypeAlias, TypeVar
 
+import numpy as np
 from lxml import etree
 
 from gcpsm import limits
@@ -18,6 +19,7 @@ from gcpsm.errors import InputError
 from gcpsm.readers import encodings
 from gcpsm.readers.files import Reading
 from gcpsm.readers.xml.entities import without_entities
+from gcpsm.support.letters import starts_of
 from gcpsm.support.threads import ordered_map
 
 Element: TypeAlias = Any
@@ -176,9 +178,8 @@ def _cut(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[tuple[_Cont
             raise Unsure
         while found := opening.search(data, at):
             holder = holder_of[found[1]]
-            end = data.find(f"</{holder}".encode(), found.start())
-            if end < 0:
-                end = _last_opening(data, opening_in[holder], found.start())
+            ends = starts_of(f"</{holder}".encode(), np.frombuffer(data, np.uint8, offset=found.start()))
+            end = found.start() + int(ends[0]) if len(ends) else _last_opening(data, opening_in[holder], found.start())
             if end <= found.start():
                 break
             frame.feed(data[at : found.start()] + f"<{_MARKER}/>".encode())

@@ -14,11 +14,15 @@ from gcpsm.readers.xml.stream import Unsure
 from gcpsm.readers.xml.values import each_distinct, numbers, whole_numbers
 from gcpsm.support.arrays import IntArray
 from gcpsm.support.columns import Column, as_text, distinct, first_of_each, lists_of_each, to_numpy
+from gcpsm.support.letters import starts_of
 
 TIME_TERMS = {"scan_start_time": "MS:1000016", "retention_time": "MS:1000894"}
 RESULT_TERMS = {"spectrum_title": "MS:1000796", "scan": "MS:1001115"} | TIME_TERMS
 PROTEIN_REFERENCE = ("dBSequence_ref", "DBSequence_Ref", "DBSequence_ref")
 DATA_REFERENCE = ("spectraData_ref", "SpectraData_ref")
+
+_SEQUENCE = "gcpsm-letter"
+"""Stands for PeptideSequence, and is as much shorter as the start of an attribute is long."""
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int32(), pa.float64()
 # A label is a Unimod or PSI-MOD accession, or "". A delta is NaN where the file gives none.
@@ -77,11 +81,7 @@ def is_numeric(value: str | None) -> bool:
 
 def scan(piece: bytes, of_results: bool, with_times: bool = False) -> Records:
     """The records of one piece. Anything amiss raises `Unsure`, and the reference way then names the place."""
-    if not of_results:
-        # Nodes take no text. A protein's sequence is of no use, and a peptide's becomes an attribute.
-        piece = re.sub(rb"<Seq>[^<\0]*</Seq>", b"", piece)
-        piece = piece.replace(b"<PeptideSequence>", b'<PeptideSequence _="').replace(b"</PeptideSequence>", b'"/>')
-    nodes = Nodes(piece)
+    nodes = Nodes(piece if of_results else _without_text(piece))
     proteins, peptides, evidence, results = (
         nodes.children(ROOT, tag)[0]
         for tag in ("DBSequence", "Peptide", "PeptideEvidence", "SpectrumIdentificationResult")
@@ -94,13 +94,24 @@ def scan(piece: bytes, of_results: bool, with_times: bool = False) -> Records:
     )
 
 
+def _without_text(piece: bytes) -> bytes:
+    """Nodes take no text. A protein's sequence is of no use, and a peptide's becomes an attribute."""
+    if len(starts_of(b"<Seq>", np.frombuffer(piece, np.uint8))):
+        piece = re.sub(rb"<Seq>[^<\0]*</Seq>", b"", piece)
+    letters = np.frombuffer(piece, np.uint8).copy()
+    for tag, in_its_place in ((b"<PeptideSequence>", f'<{_SEQUENCE} _="'), (b"</PeptideSequence>", '"/>')):
+        places = starts_of(tag, letters)[:, None] + np.arange(len(tag))
+        letters[places] = np.frombuffer(in_its_place.ljust(len(tag)).encode(), np.uint8)
+    return letters.tobytes()
+
+
 def _proteins(nodes: Nodes, proteins: IntArray) -> pa.Table:
     return pa.table([nodes.attribute(proteins, name, required=True) for name in PROTEINS.names], schema=PROTEINS)
 
 
 def _peptides(nodes: Nodes, peptides: IntArray) -> pa.Table:
     count = len(peptides)
-    texts, text_owners = nodes.children(peptides, "PeptideSequence")
+    texts, text_owners = nodes.children(peptides, _SEQUENCE)
     modified, owners = nodes.children(peptides, "Modification")
     terms, term_owners = nodes.children(modified)
     accessions = nodes.attribute(terms, "accession")

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -29,6 +30,7 @@ from gcpsm.support.columns import (
     whole,
 )
 from gcpsm.support.hashing import hash_text
+from gcpsm.support.threads import both
 
 UNLISTED = "(unlisted)"
 
@@ -59,19 +61,26 @@ def resolve(
     listed, decoys = (np.bincount(x, minlength=len(items)) for x in (owners, owners[to_numpy(found["is_decoy"])]))
     by_evidence = first_of_each(found["peptide"], owners, len(items))
     named = as_text(pc.if_else(pc.equal(as_text(items["peptide"]), ""), by_evidence, items["peptide"]))
-    used, places = np.unique(to_numpy(look_up(named, peptides, range(len(items)))), return_inverse=True)
-    try:
-        sequences, modifications = _describe_all(peptides.take(used), protocol.search, fast)
-    except _BadPeptide as error:
-        raise bad_spectrum(items, int(np.argmax(places == error.row)), error) from None
+
+    def described() -> tuple[Column, Column]:
+        used, places = np.unique(to_numpy(look_up(named, peptides, range(len(items)))), return_inverse=True)
+        try:
+            sequences, modifications = _describe_all(peptides.take(used), protocol.search, fast)
+        except _BadPeptide as error:
+            raise bad_spectrum(items, int(np.argmax(places == error.row)), error) from None
+        return sequences.take(places), modifications.take(places)
+
+    (sequences, modifications), accessions = both(
+        described, partial(_accessions, found["protein"], owners, len(items), proteins), pa.cpu_count()
+    )
     shifts = to_numpy(items["precursor_mz"]) - to_numpy(items["calculated_mz"])
     charges = to_numpy(items["charge"].fill_null(0))
     resolved = {
         "run": map_distinct(lambda data: protocol.runs.get(data) or protocol.runs.get("") or data, items["data"]),
-        "peptide": sequences.take(places),
-        "modifications": modifications.take(places),
+        "peptide": sequences,
+        "modifications": modifications,
         "fixed": constant(protocol.search.fixed, len(items)),
-        "proteins": _accessions(found["protein"], owners, len(items), proteins),
+        "proteins": accessions,
         "is_decoy": pa.array((listed > 0) & (decoys == listed)),
         "mass_shift": pa.array(np.round(shifts * np.where(charges, charges, 1), 6), from_pandas=True),
         "precursor_mz": pa.array(to_numpy(items["precursor_mz"]), from_pandas=True),
