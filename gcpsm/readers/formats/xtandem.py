@@ -4,11 +4,15 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from gcpsm.modifications.declared import Declared, Search
+from gcpsm.modifications.declared_columns import Marks, describe_all
 from gcpsm.modifications.naming import tolerance
+from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import accession
@@ -24,7 +28,7 @@ from gcpsm.readers.xml.hits import bad_record
 from gcpsm.readers.xml.rows import Row, sheet_of
 from gcpsm.readers.xml.stream import Element, Plan, reference_batches
 from gcpsm.readers.xml.through_pyteomics import Info, converter
-from gcpsm.support.columns import constant
+from gcpsm.support.columns import Column, constant, numbered, to_numpy, whole
 from gcpsm.support.paths import stem
 
 _SECTIONS = {"bioml": ("group",)}
@@ -132,13 +136,33 @@ def _read(reading: Reading, _head: Head) -> pa.Table:
     return read_sheet(sheet, table_format)
 
 
-def _fields(sheet: Sheet, search: Search) -> Fields:
-    def describe(peptide: str, text: str) -> tuple[str]:
-        pairs = (item.split(":") for item in text.split(";") if item)
-        return (search.describe(peptide, [(int(at), float(mass), tolerance(float(mass)), "") for at, mass in pairs]),)
+def _describe(search: Search, peptide: str, text: str) -> tuple[str]:
+    pairs = (item.split(":") for item in text.split(";") if item)
+    return (search.describe(peptide, [(int(at), float(mass), tolerance(float(mass)), "") for at, mass in pairs]),)
 
-    peptides = sheet.filled("peptide", consume=True)
-    (modifications,) = parse_distinct(sheet, describe, [peptides, sheet.text("modifications", consume=True)])
+
+def _describe_columns(search: Search, peptides: Column, lists: Column) -> Column:
+    split = pc.split_pattern(whole(lists), ";")
+    is_item = pc.not_equal(split.flatten(), "")
+    pairs = pc.split_pattern(split.flatten().filter(is_item), ":")
+    codes, masses = numbered(to_numpy(pc.list_element(pairs, 1).cast(pa.float64())))
+    marks = Marks(
+        to_numpy(pc.list_parent_indices(split).filter(is_item)), pc.list_element(pairs, 0).cast("int64"), codes
+    )
+
+    def read(peptide: str, position: int | None, code: int) -> list[Modification]:
+        mass = float(masses[code])
+        return search.read(peptide, position or 0, mass, tolerance(mass), "")
+
+    return describe_all(search, peptides, marks, read).dictionary_encode()
+
+
+def _fields(sheet: Sheet, search: Search) -> Fields:
+    peptides, lists = sheet.filled("peptide", consume=True), sheet.text("modifications", consume=True)
+    try:
+        modifications = _describe_columns(search, peptides, lists)
+    except ValueError:  # The plain way reads more, and names the row where it cannot.
+        (modifications,) = parse_distinct(sheet, partial(_describe, search), [peptides, lists])
     return Fields(
         spectrum=titles_or_numbers(sheet.text("spectrum", consume=True), sheet.text("group_id")),
         run=sheet.text("run", consume=True),

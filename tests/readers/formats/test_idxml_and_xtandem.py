@@ -2,10 +2,15 @@
 
 import gzip
 
+import pyarrow as pa
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from gcpsm.modifications.declared import Declared, Search
 from gcpsm.psms.schema import typed
 from gcpsm.readers import read_file
+from gcpsm.readers.formats import xtandem
 from gcpsm.readers.precursors import precursor_mz
 from gcpsm.settings import Settings
 from tests.support import refusal, save
@@ -124,3 +129,22 @@ def test_xtandem(pack):
 )
 def test_damaged_files_are_refused(text, message):
     assert message in refusal(save(text))
+
+
+MASSES = st.sampled_from(["15.99491", "57.02146", "-17.02655", "42.01057", "99.03203", "0.00000", "123.45600"])
+DECLARED = [
+    Declared(57.021464, "C", "", True),
+    Declared(42.010565, "", "N-term", False),
+    Declared(15.9949, "M", "", False),
+]
+
+
+@given(
+    st.lists(st.tuples(st.text("ACMQ", min_size=1, max_size=4), st.lists(st.none() | MASSES)), min_size=1, max_size=4),
+    st.sets(st.sampled_from(DECLARED)),
+)
+def test_x_tandem_s_masses_are_named_as_columns_as_they_are_one_by_one(hits, declared):
+    search, peptides = Search(sorted(declared, key=DECLARED.index)), [peptide for peptide, _ in hits]
+    lists = [";".join(f"{at}:{x}" for at, x in enumerate(masses[: len(peptide)], 1) if x) for peptide, masses in hits]
+    found = xtandem._describe_columns(search, pa.array(peptides), pa.array(lists)).to_pylist()
+    assert found == [xtandem._describe(search, *hit)[0] for hit in zip(peptides, lists, strict=True)]
