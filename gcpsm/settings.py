@@ -91,6 +91,8 @@ def _correction(value: Any) -> str | float:
 
 
 def _text(value: Any) -> str:
+    if hasattr(value, "columns"):
+        raise ValueError("needs text or a file's path, not a table. Save the table, and give its path.")
     if not isinstance(value, str | os.PathLike) or not str(value):
         raise ValueError(f"needs text, not {value!r}")
     return str(value)

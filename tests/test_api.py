@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import gcpsm
-from tests.support import EXAMPLE, outputs, run
+from tests.support import EXAMPLE, outputs, psms, run
 
 
 def test_the_python_api():
@@ -33,3 +33,9 @@ def test_the_python_api():
         gcpsm.filter(frame, output="out")
     with pytest.raises(gcpsm.InputError, match="no decoys"):
         gcpsm.filter(result.accepted)
+
+
+@pytest.mark.parametrize("option", ["decoys", "pilot"])
+def test_a_table_in_place_of_a_path_is_refused_in_one_line(option):
+    with pytest.raises(gcpsm.UsageError, match=f"^--{option}: needs text or a file's path, not a table"):
+        gcpsm.filter(psms(), **{option: psms()})
