@@ -2,6 +2,7 @@
 
 import argparse
 import compileall
+import json
 import os
 import subprocess
 import sys
@@ -27,7 +28,11 @@ if titles:  # Comet's rows end in a tab that its header lacks.
         names = [file.readline() for _ in range(int(titles[0]) + 1)][-1].split()
     options = csv.ReadOptions(skip_rows=int(titles[0]) + 1, column_names=[*names, ""])
 table = csv.read_csv(path, options, csv.ParseOptions(delimiter="\\t"))
-numpy.argsort(table[score].to_numpy())
+order = numpy.argsort(table[score].to_numpy())
+"""
+# After FLOOR: it writes the best rows as they are.
+WRITE = """
+csv.write_csv(table.take(order[: -{rows} - 1 : -1]), {path!r}, csv.WriteOptions(delimiter="\\t", quoting_style="none"))
 """
 ARRAYS = """
 import sys, timeit, numpy
@@ -41,6 +46,17 @@ for call in (lambda: getattr(stats, sys.argv[1])(*data), lambda: numpy.argsort(d
 
 def floor(*arguments):
     return python(FLOOR, *arguments, repeats=3)
+
+
+def floor_that_writes(bench, *arguments):
+    """What pyarrow alone needs, without any filter, for a list as long as that of the last run."""
+    out = bench.folder / "out"
+    rows, path = json.loads((out / "run.summary.json").read_text())["accepted"], out / "floor.tsv"
+    runs = []
+    for _ in range(3):
+        path.unlink(missing_ok=True)
+        runs.append(python(FLOOR + WRITE.format(rows=rows, path=str(path)), *arguments))
+    return min(runs)
 
 
 def pin(bench):
@@ -68,8 +84,11 @@ def engines(bench):
 
 def tsv(bench):
     path = bench.input(inputs.tsv, 5e6)
-    ours = bench.gcpsm(path)
-    within("5M rows of TSV, against read_csv and argsort", ours, floor(path, "score"), 2)
+    ours, reading = bench.gcpsm(path), floor(path, "score")
+    within("5M rows of TSV, against read_csv and argsort", ours, reading, 2)
+    without_gcpsm = floor_that_writes(bench, path, "score")
+    result = f"{without_gcpsm.seconds:.3g} s: {without_gcpsm.seconds / reading.seconds:.1f}×"
+    print(f"| That floor alone, if it also writes as many rows as gcpsm accepts | {result} | | |", flush=True)
     scales("5M rows of TSV", ours, bench.gcpsm(bench.input(inputs.tsv, 5e5)))
     extra = bench.gcpsm(path, report=True).seconds - ours.seconds
     show("The report on 5M rows", f"{extra:+.1f} s", "at most 3 s", extra <= 3)
