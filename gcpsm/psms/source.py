@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gcpsm.support.arrays import BoolArray, IntArray
+from gcpsm.support.arrays import IntArray
 
 # Reasons under which rows are counted as dropped.
 OUTSCORED = "not the best hit of its spectrum"
@@ -66,8 +66,6 @@ class Source:
     """For --sites: a table of outscored hits that an XML reader kept apart, so that they change nothing else."""
     site_probabilities: dict[str, Any] = field(default_factory=dict, compare=False)
     """For --sites: columns that are not the PSM table's, with a cell for each of its rows."""
-    lost_methionine: BoolArray | None = field(default=None, compare=False)
-    """For --sites: the rows in which the file counts a first residue that the peptide has lost."""
     no_decoys_hint: str = ""
     rows: int = 0
     dropped: Counter[str] = field(default_factory=Counter)

@@ -14,17 +14,23 @@ from gcpsm.modifications.wanted import asks_for, is_named
 from gcpsm.psms.identity import folded
 from gcpsm.psms.schema import numbers_in
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
-from gcpsm.support.columns import Column, first_true, to_numpy
-from gcpsm.support.letters import holds_any, replace_letter
+from gcpsm.support.columns import Column, as_mask, first_true, to_numpy
+from gcpsm.support.letters import holds_any, own_bytes, replace_letter
 
 PTMPROPHET = "PTMProphet "
 """Before the `ptm` attribute, in the name of what is taken from a pepXML."""
+LOST_METHIONINE = "lost_methionine"
+"""The column that marks the rows in which ptmRS counts a first residue that the peptide has lost."""
 _FRAGPIPE = re.compile(r"[A-Znc\[\]^*-]+[:(][+-]?\d+\.\d+\)?")
 _MAXQUANT = re.compile(r"(?i)(.+) Probabilities")
 _PTMRS = re.compile(r"(?:ptmrs|phosphors)\d*(.*)siteprobabilities")
 # S3(Phospho): 99.5 among the best sites, and S(3): 99.5 in one modification's own column.
-_PTMRS_ITEM = r"^\s*(?:[A-Z]\(?(?P<place>\d{1,6})\)?|(?P<end>[NC])-Term)(?:\((?P<label>.+)\))?:\s*(?P<percent>\S+)\s*$"
+_PTMRS_ITEM = (
+    r"^\s*(?:(?P<residue>[A-Z])\(?(?P<place>\d{1,6})\)?|(?P<end>[NC])-Term)"
+    r"(?:\((?P<label>.+)\))?:\s*(?P<percent>\S+)\s*$"
+)
 _ROUNDING = 1.001
+_WILDCARDS = list(b"BJXZ")
 
 
 class Probabilities(NamedTuple):
@@ -110,9 +116,26 @@ def _from_ptmrs(name: str, cells: Column, peptides: Column) -> Probabilities:
     kept = to_numpy(pc.is_in(labels, pa.array(own, pa.string())).take(items.indices))
     rows, parts = _owners(split)[kept], parts.take(items.indices.filter(kept))
     places = to_numpy(pc.utf8_lpad(parts.field("place"), 1, "0").cast(pa.int64()))
+    places = _on_their_residues(places, parts.field("residue"), rows, peptides)
     at_the_end = to_numpy(pc.equal(parts.field("end"), "C"))
     positions = np.where(at_the_end, to_numpy(pc.binary_length(peptides))[rows] + 1, places)
     return Probabilities(rows, positions, _shares(parts.field("percent"), rows, 100))
+
+
+def _on_their_residues(places: IntArray, residues: Column, rows: IntArray, peptides: Column) -> IntArray:
+    """A table that 0.2.0 converted has no mark for a lost methionine. Its residues then fit one place earlier."""
+    stated = own_bytes(pc.utf8_lpad(residues, 1, "X"))[1]  # A terminus names none.
+    offsets, letters = own_bytes(pc.binary_join_element_wise("M", peptides, ""))
+    starts, lengths = offsets.take(rows), np.diff(offsets).take(rows)
+
+    def misfit(at: IntArray) -> BoolArray:
+        own = letters.take(starts + at, mode="clip")
+        fits = (at < lengths) & ((own == stated) | np.isin(own, _WILDCARDS))
+        return np.asarray(~fits & ~np.isin(stated, _WILDCARDS))
+
+    moved = np.maximum(places - as_mask(rows[misfit(places)], len(peptides)).take(rows), 0)
+    _refuse(misfit(moved), rows, "names a residue that its peptide does not have there")
+    return moved
 
 
 def _from_phosphors(cells: Column, _peptides: Column) -> Probabilities:

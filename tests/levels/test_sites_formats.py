@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from tests.levels.site_support import LOOSE, by_site, padded, row, sites
-from tests.support import hit, mzid, outputs, pepxml, query, refusal, save, summary, table
+from tests.support import hit, mzid, outputs, pepxml, query, refusal, run, save, summary, table
 
 ALL = ("--flr", "0.99")
 READERS = pytest.mark.parametrize("reader", ["fast", "pyteomics"])
@@ -93,9 +93,36 @@ def test_ptmrs_counts_a_lost_methionine(column, cell):
     first = {"Spectrum File": "r.raw", "First Scan": 1, "Annotated Sequence": "[-].mSsTK.[A]", "XCorr": 4}
     first |= {"Modifications": "N-Term(Prot)(Met-loss); S3(Phospho)", "is_decoy": False, column: cell}
     second = {"First Scan": 2, column: "Too many isoforms"}
-    found, _ = sites(engine_table(first, second, {"First Scan": 3, "is_decoy": True, "XCorr": 1}), *ALL)
+    path = engine_table(first, second, {"First Scan": 3, "is_decoy": True, "XCorr": 1})
+    found, _ = sites(path, *ALL, "--all")
     assert by_site(found) == {("SSTK", 2): 0.875}
     assert found.psms.tolist() == [2]
+
+    stored = [save(table("out.all.tsv"), "all.tsv"), "c.tsv", "c.parquet"]
+    for name in stored[1:]:
+        run("convert", path, "-o", name)
+    stored.append(save(table("c.tsv").drop(columns="lost_methionine"), "unmarked.tsv"))
+    assert [by_site(sites(own, *ALL)[0]) for own in stored] == [by_site(found)] * 4
+
+
+def test_a_converted_table_marks_a_lost_methionine_that_the_residues_do_not_show():
+    first = {"Spectrum File": "r.raw", "First Scan": 1, "Annotated Sequence": "[-].mSsSK.[A]", "XCorr": 4}
+    first |= {"Modifications": "N-Term(Prot)(Met-loss); S3(Phospho); C-Term(Methyl)", "is_decoy": False}
+    first |= {"ptmRS: Best Site Probabilities": "S3(Phospho): 87.5; C-Term(Methyl): 50"}
+    run(
+        "convert",
+        engine_table(first, {"First Scan": 2}, {"First Scan": 3, "is_decoy": True, "XCorr": 1}),
+        "-o",
+        "c.tsv",
+    )
+    assert by_site(sites("c.tsv", *ALL)[0]) == {("SSSK", 2): 0.875}
+    assert by_site(sites("c.tsv", *ALL, name="Methyl")[0]) == {("SSSK", 5): 0.5}
+
+
+@pytest.mark.parametrize("cell", ["Y(2): 99", "S(9): 99", "S(2): 50; T(4): 50"])
+def test_ptmrs_sites_that_the_peptide_lacks_are_refused(cell):
+    path = save(padded([row("1", "GsTK", **{"ptmRS: Phospho Site Probabilities": cell})]))
+    assert "names a residue that its peptide does not have" in refusal(path, "--sites", "Phospho")
 
 
 def test_phosphors_counts_from_zero_and_its_decoy_is_phosphate():

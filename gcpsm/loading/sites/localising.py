@@ -36,7 +36,7 @@ def localise(
         found[name] = replace(localised, placements=replace(placements, rows=numbers[placements.rows]))
     if any(is_wanted(settings.sites, *split_kind(kind)) for kind in source.fixed_modifications):
         _warn_of_fixed(source, table.select(["modifications", "fixed_modifications"]).filter(won & is_target), settings)
-    source.lower_ranks, source.site_probabilities, source.lost_methionine = None, {}, None
+    source.lower_ranks, source.site_probabilities = None, {}
     return found
 
 

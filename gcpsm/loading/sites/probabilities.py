@@ -13,7 +13,7 @@ from gcpsm.errors import InputError, shorten, some_of
 from gcpsm.loading.sites.placements import TERMINI, Localised, Placements, site_keys
 from gcpsm.psms.schema import LINE, find_column
 from gcpsm.psms.source import Source
-from gcpsm.readers.site_probabilities import BadCell, Parser, from_inline, is_ptmrs, parser_of
+from gcpsm.readers.site_probabilities import LOST_METHIONINE, BadCell, Parser, from_inline, is_ptmrs, parser_of
 from gcpsm.settings import LOCALISATION, Settings
 from gcpsm.support.arrays import BoolArray, FloatArray
 from gcpsm.support.columns import Column, as_mask, as_text, to_numpy, whole
@@ -64,6 +64,11 @@ def _look_up(given: _Given, table: pa.Table, source: Source, placed: Placements)
     rows, owners = placed.rows.compress(is_new), np.cumsum(is_new) - 1
     first, end = rows[0], rows[-1] + 1
     cells, peptides = (whole(as_text(text[first:end])).take(rows - first) for text in (given.cells, table["peptide"]))
+    has_lost = np.zeros(len(rows), bool)
+    if is_ptmrs(given.title) and LOST_METHIONINE in table.column_names:
+        marks = whole(as_text(table[LOST_METHIONINE][first:end])).take(rows - first)
+        has_lost = to_numpy(pc.is_in(pc.utf8_lower(marks), pa.array(["true", "1", "wahr", "vrai"])))
+        peptides = pc.if_else(has_lost, pc.binary_join_element_wise("M", peptides, ""), peptides)
     try:
         found = given.parse(cells, peptides)
     except BadCell as error:
@@ -71,9 +76,7 @@ def _look_up(given: _Given, table: pa.Table, source: Source, placed: Placements)
         raise InputError(
             f"{source.name}, spectrum {shorten(spectrum)}: {shorten(cell)} in {shorten(given.title)} {error}."
         ) from None
-    positions = found.positions
-    if source.lost_methionine is not None and is_ptmrs(given.title):
-        positions = np.maximum(positions - source.lost_methionine[rows][found.rows], 0)
+    positions = np.maximum(found.positions - has_lost.take(found.rows), 0)
     entries = pc.index_in(pa.array(site_keys(owners, placed.positions)), pa.array(site_keys(found.rows, positions)))
     return to_numpy(pa.array(found.values).take(entries)), as_mask(found.rows, len(rows)).take(owners)
 

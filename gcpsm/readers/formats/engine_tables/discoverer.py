@@ -14,10 +14,11 @@ from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.psms.source import Score
 from gcpsm.readers.assembly import Fields
+from gcpsm.readers.site_probabilities import LOST_METHIONINE, is_ptmrs
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.sheet_peptides import quick_lists, with_other_peptides
 from gcpsm.readers.tables.tabular import TableFormat
-from gcpsm.support.columns import Column, as_text, by_slices, to_numpy
+from gcpsm.support.columns import Column, as_text, by_slices
 
 
 def _spelled(*names: str) -> tuple[str, ...]:
@@ -55,8 +56,9 @@ def fields(sheet: Sheet) -> Fields:
     shifts = (sheet.difference(columns.observed, columns.calculated) for columns in _PRECURSORS)
     if name := sheet.find("Probability"):  # SEQUEST's, not PeptideProphet's.
         sheet.scores[name] = Score(name, None, "sequestprobability")
-    if sheet.settings.sites:
-        sheet.source.lost_methionine = to_numpy(pc.less(pc.binary_length(peptides), pc.binary_length(printed)))
+    if any(map(is_ptmrs, sheet.names)):  # Its places count that residue, in a converted table too.
+        has_lost_it = pc.less(pc.binary_length(peptides), pc.binary_length(printed))
+        sheet.names, sheet.columns = [*sheet.names, LOST_METHIONINE], [*sheet.columns, has_lost_it]
     return Fields(
         spectrum=sheet.filled(*COLUMNS["spectrum"], consume=True),
         run=run_names(sheet.filled(*COLUMNS["run"])),
