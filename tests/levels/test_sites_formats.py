@@ -137,3 +137,21 @@ def test_phosphors_counts_from_zero_and_its_decoy_is_phosphate():
 def test_a_bad_cell_is_refused_with_its_spectrum(cell):
     path = save(padded([row("good", "sK", localisation="S(1)K"), row("bad", "GsTK", localisation=cell)]))
     assert f"input.tsv, spectrum 'bad': '{cell}'" in refusal(path, "--sites", "Phospho")
+
+
+TWO_ON_K = {"modifications": "2,GG[K];4,Acetyl[K]"}
+
+
+def test_a_cell_that_gives_a_site_two_probabilities_is_refused():
+    path = save(padded([row("1", "AKGKR", **TWO_ON_K, localisation="AK(0.98)GK(0.02)R, AK(0.02)GK(0.98)R")]))
+    assert "gives one site two probabilities" in refusal(path, "--sites", "Acetyl")
+    columns = {"K:114.0429": "AK(0.98)GK(0.02)R", "K:42.0106": "AK(0.03)GK(0.97)R"}
+    found, _ = sites([row("1", "AKGKR", **TWO_ON_K, **columns)], *ALL, "--sites", "GG", name="Acetyl")
+    assert by_site(found) == {("AKGKR", 2): 0.98, ("AKGKR", 4): 0.97}
+
+
+def test_a_named_column_of_one_modification_does_not_serve_another():
+    columns = {"GlyGly (K) Probabilities": "AK(0.98)GK(0.02)R", "Acetyl (K) Probabilities": "AK(0.03)GK(0.97)R"}
+    options = (*ALL, "--sites", "GG", "--column", "localisation=Acetyl (K) Probabilities")
+    found, _ = sites([row("1", "AKGKR", **TWO_ON_K, **columns)], *options, name="Acetyl")
+    assert by_site(found) == {("AKGKR", 2): 0.98, ("AKGKR", 4): 0.97}

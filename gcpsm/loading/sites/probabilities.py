@@ -11,11 +11,21 @@ import pyarrow.compute as pc
 
 from gcpsm.errors import InputError, shorten, some_of
 from gcpsm.loading.sites.placements import TERMINI, Localised, Placements, site_keys
+from gcpsm.modifications.notation import split_kind
+from gcpsm.modifications.wanted import counted_as, is_wanted
 from gcpsm.psms.schema import LINE, find_column
 from gcpsm.psms.source import Source
-from gcpsm.readers.site_probabilities import LOST_METHIONINE, BadCell, Parser, from_inline, is_ptmrs, parser_of
+from gcpsm.readers.site_probabilities import (
+    LOST_METHIONINE,
+    BadCell,
+    Parser,
+    Probabilities,
+    from_inline,
+    is_ptmrs,
+    parser_of,
+)
 from gcpsm.settings import LOCALISATION, Settings
-from gcpsm.support.arrays import BoolArray, FloatArray
+from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
 from gcpsm.support.columns import Column, as_mask, as_text, to_numpy, whole
 from gcpsm.support.threads import ordered_map
 
@@ -69,23 +79,44 @@ def _look_up(given: _Given, table: pa.Table, source: Source, placed: Placements)
         marks = whole(as_text(table[LOST_METHIONINE][first:end])).take(rows - first)
         has_lost = to_numpy(pc.is_in(pc.utf8_lower(marks), pa.array(["true", "1", "wahr", "vrai"])))
         peptides = pc.if_else(has_lost, pc.binary_join_element_wise("M", peptides, ""), peptides)
+    keys = site_keys(owners, placed.positions)
     try:
         found = given.parse(cells, peptides)
+        listed = site_keys(found.rows, np.maximum(found.positions - has_lost.take(found.rows), 0))
+        _refuse_two_values(found, listed, keys)
     except BadCell as error:
         spectrum, cell = table["spectrum"][int(rows[error.row])].as_py(), cells[error.row].as_py()
         raise InputError(
             f"{source.name}, spectrum {shorten(spectrum)}: {shorten(cell)} in {shorten(given.title)} {error}."
         ) from None
-    positions = np.maximum(found.positions - has_lost.take(found.rows), 0)
-    entries = pc.index_in(pa.array(site_keys(owners, placed.positions)), pa.array(site_keys(found.rows, positions)))
+    entries = pc.index_in(pa.array(keys), pa.array(listed))
     return to_numpy(pa.array(found.values).take(entries)), as_mask(found.rows, len(rows)).take(owners)
+
+
+def _refuse_two_values(found: Probabilities, listed: IntArray, wanted: IntArray) -> None:
+    """A cell with a list for each of two masses on one residue does not say which list is whose."""
+    order = np.argsort(listed, kind="stable")
+    keys, values = listed.take(order), found.values.take(order)
+    disputed = order[1:][(keys[1:] == keys[:-1]) & (values[1:] != values[:-1])]
+    if len(disputed := disputed[np.isin(listed[disputed], wanted)]):
+        raise BadCell(
+            int(found.rows[disputed[0]]),
+            "gives one site two probabilities. Give each modification a column, named by its mass as in K:42.0106",
+        )
 
 
 def _columns(name: str, table: pa.Table, source: Source, settings: Settings) -> list[_Given]:
     columns = {title: table[title] for title in table.column_names if title != LINE} | source.site_probabilities
     mapped = settings.column.get(LOCALISATION)
-    if title := find_column(columns, mapped or LOCALISATION):
-        return [_Given(title, columns[title], parser_of(title, name) or from_inline)]
-    if mapped:
+    title = find_column(columns, mapped or LOCALISATION)
+    if mapped and not title:
         raise InputError(f"{source.name} has no column {mapped!r}. It has: {some_of(list(columns), 40)}.")
+    if title and (parser_of(title, name) or not _is_of_another(title, source, settings)):
+        return [_Given(title, columns[title], parser_of(title, name) or from_inline)]
     return [_Given(title, column, parse) for title, column in columns.items() if (parse := parser_of(title, name))]
+
+
+def _is_of_another(title: str, source: Source, settings: Settings) -> bool:
+    """Whether the column's name shows that it belongs to one of the other modifications that --sites names."""
+    present = {counted_as(split_kind(kind)[0]) for kind in source.modifications}
+    return any(parser_of(title, name) for name in present if is_wanted(settings.sites, name))
