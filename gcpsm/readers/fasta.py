@@ -87,6 +87,8 @@ def _two_lines_each(text: str) -> tuple[str, int]:
 
     Those are left out, since it would join such a header to the next one.
     """
+    if " \n" in text or "\n " in text:  # Once joined, such spaces would look like those between words.
+        text = "\n".join(line.strip(" ") for line in text.split("\n"))
     entries = [entry.partition("\n") for entry in text[1:].split("\n>")]
     whole = [
         f">{header}\n{sequence}\n" for header, _, lines in entries if (sequence := lines.replace("\n", "").strip())

@@ -65,6 +65,7 @@ SAVED = {
     "cr": PLAIN.replace("\n", "\r"),
     "gzip": gzip.compress(PLAIN.encode()),
     "lower case": PLAIN.replace("MPEPTIDEK", "mpeptidek"),
+    "masked and padded": PLAIN.replace("MPEPTIDEK", "MPEPtidek").replace("\n", " \n"),
     "stops": PLAIN.replace("R\n", "R*\n"),
     "blank lines": "\n" + PLAIN.replace("\n", " \n\n"),
     "indented": PLAIN.replace("\n", "\n  "),
