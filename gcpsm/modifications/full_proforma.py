@@ -1,7 +1,6 @@
 """The parts of ProForma 2.0 that the quick parser leaves to pyteomics, which takes a second to import."""
 
 import re
-import warnings
 from functools import lru_cache
 from typing import Any
 
@@ -95,7 +94,6 @@ def composition_mass(kind: str, composition: str) -> float | None:
 
     tag_type = proforma.FormulaModification if kind == "formula" else proforma.GlycanModification
     try:
-        with warnings.catch_warnings(action="error"):
-            return float(tag_type(composition).mass)
+        return float(tag_type(composition).mass)
     except Exception:  # As above.
         return None

@@ -35,9 +35,22 @@ def grouped_competition(
         warnings.warn(NO_GUARANTEE, stacklevel=2)
     data = Hypotheses.of(scores, is_target, groups)
     ratios, scales = data.per_group(ratio, 1.0, "ratio"), data.per_group(weights, 1.0, "weights")
-    factor = factor_in_use(data.sizes, correction, ratios, scales)
+    selection = compete_in_groups(data, fdr, correction, ratios, scales, group_fdr)
     if reason := shortfall(data.sizes, correction, ratios, scales):
         warnings.warn(f"No guarantee: {reason}.", stacklevel=2)
+    return selection
+
+
+def compete_in_groups(
+    data: Hypotheses,
+    fdr: float,
+    correction: Correction,
+    ratios: FloatArray,
+    scales: FloatArray,
+    group_fdr: PerGroup | None,
+) -> Selection:
+    """`grouped_competition` without its warnings, which a caller with several threads cannot safely silence."""
+    factor = factor_in_use(data.sizes, correction, ratios, scales)
     levels = np.minimum(fdr * scales / factor, ceilings(data, fdr, group_fdr) / ratios)
     return _filter_at(data, levels, ratios, fdr, factor)
 

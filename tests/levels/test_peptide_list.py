@@ -1,6 +1,7 @@
 """--peptides, and how the further lists reach the outputs."""
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -134,3 +135,13 @@ def test_batch_writes_the_lists_and_notices_a_changed_fasta():
             (written,) = Path().glob(f"plate*/**/*.{name}.tsv")
             assert written.read_bytes() == Path(f"out.{name}.tsv").read_bytes()
         assert set(table("out.proteins.tsv").leading.str[0]) == {prefix}
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("correction", ["1", "constant"])
+def test_levels_side_by_side_leave_python_s_warning_filters_alone(correction, monkeypatch):
+    path = save(psms())
+    monkeypatch.setattr(warnings, "catch_warnings", None)  # It changes them for all threads.
+    about = summary(path, "--peptides", "--correction", correction, "--threads", "2")
+    monkeypatch.undo()
+    assert about["levels"]["peptides"]["guarantee"].startswith("No guarantee")

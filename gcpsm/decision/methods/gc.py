@@ -1,7 +1,5 @@
 """Grouped competition: each group filtered at a corrected level."""
 
-import warnings
-
 from gcpsm import stats
 from gcpsm.decision.methods.entry import (
     ANY_DEPENDENCE,
@@ -15,22 +13,17 @@ from gcpsm.decision.methods.entry import (
 )
 from gcpsm.grouping.groups import Groups
 from gcpsm.settings import EVERY_GROUP, Settings
-from gcpsm.stats.competition import NO_GUARANTEE, factor_in_use, shortfall
+from gcpsm.stats.competition import compete_in_groups, factor_in_use, shortfall
+from gcpsm.stats.hypotheses import Hypotheses
 from gcpsm.support.arrays import IntArray
 
 
 def _select(problem: Problem) -> stats.Selection:
-    settings = problem.settings
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", f"{NO_GUARANTEE}|No guarantee")  # The run's own warnings say so.
-        return stats.grouped_competition(
-            *problem.arrays,
-            settings.fdr,
-            correction=settings.correction,
-            ratio=problem.ratios,
-            weights=problem.by_code(settings.weight, 1.0),
-            group_fdr=problem.ceilings,
-        )
+    """The run's own warnings say where the correction voids the guarantee."""
+    settings, data = problem.settings, Hypotheses.of(*problem.arrays)
+    ratios = data.per_group(problem.ratios, 1.0, "ratio")
+    weights = data.per_group(problem.by_code(settings.weight, 1.0), 1.0, "weights")
+    return compete_in_groups(data, settings.fdr, settings.correction, ratios, weights, problem.ceilings)
 
 
 def _promise(settings: Settings) -> Promise:
