@@ -32,3 +32,9 @@ def asks_for(given: str, name: str, site: str | None = None) -> bool:
 
 def is_wanted(given: Sequence[str], name: str, site: str | None = None) -> bool:
     return any(asks_for(one, name, site) for one in given)
+
+
+def only_on(given: str, residue: str) -> bool:
+    """Whether `given` names this residue and no other, as Phospho[A] does A."""
+    found = _WITH_SITES.fullmatch(given.strip())
+    return bool(found and (found[3] or "").upper() == residue)

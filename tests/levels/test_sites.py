@@ -227,3 +227,7 @@ def test_a_decoy_site_that_was_named_as_a_substitution_is_pointed_out():
     hits = [("1", "2,Oxidation[M]", "AM(1)K"), ("2", "1,Ala->Ser[A]", "A(1)MK")]
     path = save(padded([row(n, "AMK", modifications=listed, localisation=sure) for n, listed, sure in hits]))
     assert "has Ala->Ser[A], which weighs" in refusal(path, "--sites", "Oxidation", *ON_A, status=2)
+
+
+def test_asking_only_for_the_decoy_residue_s_sites_is_refused():
+    assert "are never listed" in refusal(save(padded(competition())), "--sites", "Phospho[A]", *ON_A, status=2)

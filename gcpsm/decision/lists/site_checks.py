@@ -9,7 +9,7 @@ from gcpsm.errors import UsageError, some_of
 from gcpsm.loading.sites.placements import UNPLACED, Localised, Placements, residue_name
 from gcpsm.modifications.naming import mass_of, tolerance
 from gcpsm.modifications.notation import split_kind
-from gcpsm.modifications.wanted import asks_for, counted_as
+from gcpsm.modifications.wanted import asks_for, counted_as, only_on
 
 _ENOUGH_TO_JUDGE = 200
 
@@ -49,6 +49,11 @@ def check_decoy_residue(materials: Materials, found: Mapping[str, Localised]) ->
     if residue is None:
         has_decoys = "Phospho" in found and ord("A") in found["Phospho"].placements.residues
         return ["Phospho on A is listed like any site. If A is a decoy, add --decoy-residue A."] * has_decoys
+    for given in materials.settings.sites:
+        if only_on(given, residue):
+            raise UsageError(
+                f"--sites {given} asks only for sites on --decoy-residue {residue}, which are never listed."
+            )
     placed = [name for name, localised in found.items() if (localised.placements.positions != UNPLACED).any()]
     unused = [name for name in placed if not uses_decoy_residue(found[name].placements, residue)]
     if unused and unused == placed and materials.strict:
