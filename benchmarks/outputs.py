@@ -8,11 +8,12 @@ from benchmarks.rescoring import PINS, unpacked
 def levels(bench):
     """MaxQuant names no proteins for its decoys, so there the FASTA supplies all proteins."""
     lists = ("--peptides", "--proteins", "--sites", "Phospho", "--fasta", bench.input(fasta, 1))
-    for name, path in (
-        ("MaxQuant's msms.txt", bench.input(inputs.maxquant, 1e6, 10**6)),
-        ("plain TSV", bench.input(localised_table, 1e6)),
+    for name, path, report in (
+        ("MaxQuant's msms.txt", bench.input(inputs.maxquant, 1e6, 10**6), False),
+        ("plain TSV", bench.input(localised_table, 1e6), False),
+        ("plain TSV, with the report", bench.input(localised_table, 1e6), True),
     ):
-        alone, with_lists = (bench.gcpsm(path, "--method", "budget", *flags) for flags in ((), lists))
+        alone, with_lists = (bench.gcpsm(path, "--method", "budget", *flags, report=report) for flags in ((), lists))
         within(f"All three levels and a FASTA on 1M rows of {name}, against the run alone", with_lists, alone, 2)
 
 
