@@ -20,6 +20,7 @@ from gcpsm.readers import encodings
 from gcpsm.readers.files import Reading
 from gcpsm.readers.xml.entities import without_entities
 from gcpsm.support.letters import starts_of
+from gcpsm.support.memory import release_unused
 from gcpsm.support.threads import ordered_map
 
 Element: TypeAlias = Any
@@ -37,6 +38,7 @@ _MARKER = "gcpsm-records"
 _RECORDS_PER_BATCH = 2000
 # With smaller pieces, threads wait on each other for the interpreter. Larger ones fall out of the processor's cache.
 _BLOCKS_PER_PIECE = 2
+_LARGE_FILE_BYTES = 2**28
 _TOO_LONG = re.compile(r"(?i)huge|too (long|big)|limit exceeded")
 
 
@@ -84,6 +86,8 @@ def fast_batches(
         for _ in _elements(reading, plan.sections):
             pass
         raise Unsure from None
+    if reading.path.stat().st_size > _LARGE_FILE_BYTES:
+        release_unused()  # What is kept of each piece lies among its freed scratch space.
 
 
 def reference_batches(reading: Reading, plan: Plan[_Context, _Batch]) -> Iterator[_Batch]:
