@@ -12,6 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+ROUNDS = 5
+
 
 class Run(NamedTuple):
     seconds: float
@@ -41,6 +43,12 @@ def measure(*command, repeats=1):
             sys.exit(f"failed: {command}")
         runs.append(Run(time.perf_counter() - start, max(usage.ru_maxrss * 1024, *sizes) / 1e9))
     return min(runs)
+
+
+def in_turns(*jobs):
+    """Each job's fastest run. They take turns, so that a slow spell of the machine does not fall on one alone."""
+    rounds = [[job() for job in jobs] for _ in range(ROUNDS)]
+    return [min(runs) for runs in zip(*rounds, strict=True)]
 
 
 class Bench:
@@ -74,6 +82,10 @@ class Bench:
             shutil.rmtree(self.folder / "out", ignore_errors=True)
             runs.append(measure(sys.executable, "-m", "gcpsm", "filter", *arguments, *flags))
         return min(runs)
+
+    def job(self, *arguments, report=False):
+        """One run, for `in_turns`."""
+        return partial(self.gcpsm, *arguments, report=report, repeats=1)
 
 
 python = partial(measure, sys.executable, "-c")

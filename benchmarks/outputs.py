@@ -1,7 +1,7 @@
 """What the further lists and the mzIdentML export add to a run."""
 
 from benchmarks import inputs
-from benchmarks.measuring import show, within
+from benchmarks.measuring import in_turns, show, within
 from benchmarks.rescoring import PINS, unpacked
 
 
@@ -13,7 +13,7 @@ def levels(bench):
         ("plain TSV", bench.input(localised_table, 1e6), False),
         ("plain TSV, with the report", bench.input(localised_table, 1e6), True),
     ):
-        alone, with_lists = (bench.gcpsm(path, "--method", "budget", *flags, report=report) for flags in ((), lists))
+        alone, with_lists = in_turns(*(bench.job(path, "--method", "budget", *x, report=report) for x in ((), lists)))
         within(f"All three levels and a FASTA on 1M rows of {name}, against the run alone", with_lists, alone, 2)
 
 
@@ -23,8 +23,7 @@ def mzid_export(bench):
     path = unpacked(bench, PINS["phosphoproteome"])
     within(
         "--format mzid on the phosphoproteome, against the run alone",
-        bench.gcpsm(path, "--format", "mzid"),
-        bench.gcpsm(path),
+        *in_turns(bench.job(path, "--format", "mzid"), bench.job(path)),
         3,
     )
 

@@ -7,10 +7,11 @@ import os
 import subprocess
 import sys
 import sysconfig
+from functools import partial
 from pathlib import Path
 
 from benchmarks import inputs, outputs, rescoring, xml_files
-from benchmarks.measuring import Bench, Run, measure, python, scales, show, within
+from benchmarks.measuring import Bench, Run, in_turns, measure, python, scales, show, within
 
 # Arguments: a table, its score column, and for Comet's text a number of title lines.
 FLOOR = """
@@ -45,31 +46,28 @@ for call in (lambda: getattr(stats, sys.argv[1])(*data), lambda: numpy.argsort(d
 
 
 def floor(*arguments):
-    return python(FLOOR, *arguments, repeats=3)
+    return partial(python, FLOOR, *arguments)
 
 
 def floor_that_writes(bench, *arguments):
-    """What pyarrow alone needs, without any filter, for a list as long as that of the last run."""
+    """What pyarrow alone needs, without any filter, for a list as long as that of gcpsm's last run."""
     out = bench.folder / "out"
-    rows, path = json.loads((out / "run.summary.json").read_text())["accepted"], out / "floor.tsv"
-    runs = []
-    for _ in range(3):
-        path.unlink(missing_ok=True)
-        runs.append(python(FLOOR + WRITE.format(rows=rows, path=str(path)), *arguments))
-    return min(runs)
+    rows = json.loads((out / "run.summary.json").read_text())["accepted"]
+    return python(FLOOR + WRITE.format(rows=rows, path=str(out / "floor.tsv")), *arguments)
 
 
 def pin(bench):
     """pyarrow cannot read ragged rows. The floor reads a twin of the same size, with ";" between a row's proteins."""
-    ours, even = bench.gcpsm(bench.input(inputs.pin, 1e6)), bench.input(inputs.pin, 1e6, False)
-    within("1M rows of Comet's PIN, against read_csv and argsort", ours, floor(even, "lnExpect"), 3)
+    ragged, even = bench.input(inputs.pin, 1e6), bench.input(inputs.pin, 1e6, False)
+    ours, reading = in_turns(bench.job(ragged), floor(even, "lnExpect"))
+    within("1M rows of Comet's PIN, against read_csv and argsort", ours, reading, 3)
     scales("1M rows of Comet's PIN", ours, bench.gcpsm(bench.input(inputs.pin, 1e5)))
     work = "The phosphoproteome's PIN 18 times over, against read_csv and argsort"
     if not bench.shared:
         return show(work, "needs --shared", "", False)
     source = bench.shared / rescoring.PINS["phosphoproteome"]
     ragged, even = (bench.input(inputs.repeated_pin, 18, source, is_ragged) for is_ragged in (True, False))
-    within(work, bench.gcpsm(ragged), floor(even, "NegLog10CombinePValue"), 3)
+    within(work, *in_turns(bench.job(ragged), floor(even, "NegLog10CombinePValue")), 3)
 
 
 def engines(bench):
@@ -79,25 +77,29 @@ def engines(bench):
         ("MaxQuant's msms.txt", inputs.maxquant, "Score"),
     ):
         path = bench.input(generate, 1e6)
-        within(f"1M rows of {name}, against read_csv and argsort", bench.gcpsm(path), floor(path, *reading), 3)
+        within(f"1M rows of {name}, against read_csv and argsort", *in_turns(bench.job(path), floor(path, *reading)), 3)
 
 
 def tsv(bench):
     path = bench.input(inputs.tsv, 5e6)
-    ours, reading = bench.gcpsm(path), floor(path, "score")
+    ours, reading, writing, with_report = in_turns(
+        bench.job(path),
+        floor(path, "score"),
+        partial(floor_that_writes, bench, path, "score"),
+        bench.job(path, report=True),
+    )
     within("5M rows of TSV, against read_csv and argsort", ours, reading, 2)
-    without_gcpsm = floor_that_writes(bench, path, "score")
-    result = f"{without_gcpsm.seconds:.3g} s: {without_gcpsm.seconds / reading.seconds:.1f}×"
+    result = f"{writing.seconds:.3g} s: {writing.seconds / reading.seconds:.1f}×"
     print(f"| That floor alone, if it also writes as many rows as gcpsm accepts | {result} | | |", flush=True)
     scales("5M rows of TSV", ours, bench.gcpsm(bench.input(inputs.tsv, 5e5)))
-    extra = bench.gcpsm(path, report=True).seconds - ours.seconds
+    extra = with_report.seconds - ours.seconds
     show("The report on 5M rows", f"{extra:+.1f} s", "at most 3 s", extra <= 3)
 
 
 def pfind(bench):
-    narrow = floor(bench.input(inputs.pfind, 5e6, 0), "Final_Score")
-    for wide_every, rows in enumerate(("19 fields", "27 fields", "19 and 27 fields mixed")):
-        ours = bench.gcpsm(bench.input(inputs.pfind, 5e6, wide_every))
+    paths = [bench.input(inputs.pfind, 5e6, wide_every) for wide_every in range(3)]
+    narrow, *runs = in_turns(floor(paths[0], "Final_Score"), *map(bench.job, paths))
+    for rows, ours in zip(("19 fields", "27 fields", "19 and 27 fields mixed"), runs, strict=True):
         within(f"5M rows of pFind, {rows}, against that floor on 19", ours, narrow, 3)
 
 

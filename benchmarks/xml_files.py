@@ -1,9 +1,10 @@
 """The XML benchmarks: the simulated search as Comet's pepXML and as MS-GF+'s mzIdentML, and their bars."""
 
 import itertools
+from functools import partial
 from pathlib import Path
 
-from benchmarks.measuring import faster, measure, python, scales, show
+from benchmarks.measuring import faster, in_turns, measure, python, scales, show
 from benchmarks.search import ACETYL, FIXED, OXIDATION, PHOSPHO, hits
 from gcpsm.modifications.naming import HYDROGEN, PROTON, RESIDUE_MASS
 
@@ -39,8 +40,8 @@ def pepxml(bench):
 
 def mzid(bench):
     path = bench.input(mzid_file, 200)
-    ours = bench.gcpsm(path)
-    faster("200 MB mzIdentML, against pyteomics", ours, python(PYTEOMICS_MZID, path), 12)
+    ours, theirs = in_turns(bench.job(path), partial(python, PYTEOMICS_MZID, path))
+    faster("200 MB mzIdentML, against pyteomics", ours, theirs, 12)
     scales("200 MB mzIdentML", ours, bench.gcpsm(bench.input(mzid_file, 20)))
 
 
