@@ -229,5 +229,7 @@ def test_a_decoy_site_that_was_named_as_a_substitution_is_pointed_out():
     assert "has Ala->Ser[A], which weighs" in refusal(path, "--sites", "Oxidation", *ON_A, status=2)
 
 
-def test_asking_only_for_the_decoy_residue_s_sites_is_refused():
-    assert "are never listed" in refusal(save(padded(competition())), "--sites", "Phospho[A]", *ON_A, status=2)
+def test_asking_only_for_the_decoy_residue_s_sites_is_explained():
+    found, about = sites(competition(), *ON_A, name="Phospho[A]")
+    assert found.empty
+    assert any("are never listed" in warning for warning in about["warnings"])

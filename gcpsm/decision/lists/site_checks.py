@@ -49,11 +49,6 @@ def check_decoy_residue(materials: Materials, found: Mapping[str, Localised]) ->
     if residue is None:
         has_decoys = "Phospho" in found and ord("A") in found["Phospho"].placements.residues
         return ["Phospho on A is listed like any site. If A is a decoy, add --decoy-residue A."] * has_decoys
-    for given in materials.settings.sites:
-        if only_on(given, residue):
-            raise UsageError(
-                f"--sites {given} asks only for sites on --decoy-residue {residue}, which are never listed."
-            )
     placed = [name for name, localised in found.items() if (localised.placements.positions != UNPLACED).any()]
     unused = [name for name in placed if not uses_decoy_residue(found[name].placements, residue)]
     if unused and unused == placed and materials.strict:
@@ -69,6 +64,11 @@ def check_decoy_residue(materials: Materials, found: Mapping[str, Localised]) ->
         )
     warnings = [
         f"No target hit has a localised {name} on {residue}, so --decoy-residue gives it no rate." for name in unused
+    ]
+    warnings += [
+        f"--sites {given} asks only for sites on --decoy-residue {residue}, which are never listed."
+        for given in materials.settings.sites
+        if only_on(given, residue)
     ]
     for part in materials.search.psms.parts:
         warnings += [
