@@ -74,10 +74,8 @@ def _look_up(given: _Given, table: pa.Table, source: Source, placed: Placements)
     rows, owners = placed.rows.compress(is_new), np.cumsum(is_new) - 1
     first, end = rows[0], rows[-1] + 1
     cells, peptides = (whole(as_text(text[first:end])).take(rows - first) for text in (given.cells, table["peptide"]))
-    has_lost = np.zeros(len(rows), bool)
-    if is_ptmrs(given.title) and LOST_METHIONINE in table.column_names:
-        marks = whole(as_text(table[LOST_METHIONINE][first:end])).take(rows - first)
-        has_lost = to_numpy(pc.is_in(pc.utf8_lower(marks), pa.array(["true", "1", "wahr", "vrai"])))
+    has_lost = _counts_a_lost_methionine(given, table[first:end], rows - first)
+    if has_lost.any():
         peptides = pc.if_else(has_lost, pc.binary_join_element_wise("M", peptides, ""), peptides)
     keys = site_keys(owners, placed.positions)
     try:
@@ -91,6 +89,13 @@ def _look_up(given: _Given, table: pa.Table, source: Source, placed: Placements)
         ) from None
     entries = pc.index_in(pa.array(keys), pa.array(listed))
     return to_numpy(pa.array(found.values).take(entries)), as_mask(found.rows, len(rows)).take(owners)
+
+
+def _counts_a_lost_methionine(given: _Given, table: pa.Table, rows: IntArray) -> BoolArray:
+    if not (is_ptmrs(given.title) and LOST_METHIONINE in table.column_names):
+        return np.zeros(len(rows), bool)
+    marks = pc.utf8_lower(as_text(table[LOST_METHIONINE]).take(rows))
+    return to_numpy(pc.is_in(marks, pa.array(["true", "1", "wahr", "vrai"])))  # Excel writes it in its own language.
 
 
 def _refuse_two_values(found: Probabilities, listed: IntArray, wanted: IntArray) -> None:

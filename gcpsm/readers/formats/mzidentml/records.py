@@ -22,7 +22,7 @@ PROTEIN_REFERENCE = ("dBSequence_ref", "DBSequence_Ref", "DBSequence_ref")
 DATA_REFERENCE = ("spectraData_ref", "SpectraData_ref")
 
 _SEQUENCE = "gcpsm-letter"
-"""Stands for PeptideSequence, and is as much shorter as the start of an attribute is long."""
+"""Takes PeptideSequence's place. With the start of an attribute, it has exactly that tag's length."""
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int32(), pa.float64()
 # A label is a Unimod or PSI-MOD accession, or "". A delta is NaN where the file gives none.
