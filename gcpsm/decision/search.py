@@ -11,7 +11,9 @@ from gcpsm.decision.grouped import Grouped, form_groups
 from gcpsm.decision.outcome import Outcome
 from gcpsm.grouping.kinds import categorise
 from gcpsm.levels import peptides
+from gcpsm.levels.sites.best_rows import across_inputs
 from gcpsm.loading.dataset import Dataset
+from gcpsm.loading.sites.placements import Localised
 from gcpsm.rescoring.columns import require_unwanted
 from gcpsm.settings import Settings
 from gcpsm.support.arrays import BoolArray, HashArray, IntArray
@@ -42,6 +44,11 @@ class Search:
     @cached_property
     def is_best_of_peptide(self) -> BoolArray:
         return np.asarray(self.best_of_peptide == np.arange(len(self.best_of_peptide)))
+
+    @cached_property
+    def localised(self) -> dict[str, Localised]:
+        """For --sites: each modification's placements in all inputs."""
+        return across_inputs(self.psms)
 
     def hypotheses(self, settings: Settings) -> Dataset:
         """Those of `settings.level`."""

@@ -12,7 +12,6 @@ from gcpsm.decision.search import Search
 from gcpsm.errors import some_of
 from gcpsm.grouping import kinds
 from gcpsm.grouping.groups import RARE
-from gcpsm.levels.sites.best_rows import across_inputs
 from gcpsm.loading.traits import Categories, Extractor
 from gcpsm.modifications.wanted import counted_as
 from gcpsm.settings import EVERY_GROUP, Settings
@@ -29,7 +28,7 @@ def marks(search: Search, settings: Settings, level: str) -> dict[str, Column]:
     if not (settings.sites and settings.decoy_residue):
         return {}
     is_marked = np.zeros(len(search.psms.scores), bool)
-    for own in across_inputs(search.psms).values():
+    for own in search.localised.values():
         is_marked[own.placements.rows[own.placements.residues == ord(settings.decoy_residue)]] = True
     return {"on_decoy_residue": pa.array(is_marked[search.is_best_of_peptide] if level == "peptide" else is_marked)}
 

@@ -12,7 +12,7 @@ from gcpsm.decision.level_list import LevelList
 from gcpsm.decision.lists import site_checks
 from gcpsm.decision.lists.materials import Materials
 from gcpsm.decision.lists.site_psms import accepted_psms
-from gcpsm.levels.sites.best_rows import Carriers, across_inputs
+from gcpsm.levels.sites.best_rows import Carriers
 from gcpsm.levels.sites.rates import Competition, NoRate, RunningMean, count_candidates
 from gcpsm.loading.sites.placements import UNPLACED, Localised, Placements, residue_name
 from gcpsm.loading.sites.probabilities import PROBABILITY
@@ -38,7 +38,7 @@ class _Judged:
 
 def make(materials: Materials) -> LevelList:
     settings, psms = materials.settings, materials.search.psms
-    found = across_inputs(psms)
+    found = materials.search.localised
     warnings = site_checks.check_names(materials, found) + site_checks.check_decoy_residue(materials, found)
     accepted, about_psms = accepted_psms(materials)
     warnings += about_psms + [warning for localised in found.values() for warning in localised.warnings]
