@@ -50,8 +50,10 @@ def map_ranked(dataset: Dataset, chosen: IntArray, function: RowWise) -> Iterato
 def _stretch_count(dataset: Dataset, size: float) -> int:
     """Each stretch is put together from a piece of every slice, and each piece costs some Python."""
     slices = sum(part.rows // _ROWS_PER_SLICE + 1 for part in dataset.parts)
-    to_share_out = min(int(size // _BYTES_WORTH_A_THREAD), 2 * dataset.settings.workers - 1)
-    return min(max(int(size // _BYTES_PER_STRETCH), to_share_out), _MOST_STRETCHES - 1, _MOST_PIECES // slices) + 1
+    for_the_cache = int(size // _BYTES_PER_STRETCH) + 1
+    for_the_threads = min(int(size // _BYTES_WORTH_A_THREAD) + 1, 2 * dataset.settings.workers)
+    most = min(_MOST_STRETCHES, _MOST_PIECES // slices + 1)
+    return min(max(for_the_cache, for_the_threads), most)
 
 
 def _in_memory(

@@ -53,7 +53,6 @@ def by_calculated_mass(peptides: Column, modifications: Column, calculated: Floa
     # A variable mass lies on top of the fixed one in Comet and Tide, and takes its place in MaxQuant.
     is_unsettled = np.abs(missing - charge_carrier) > AGREEMENT
     rows, left = np.flatnonzero(is_unsettled), peptides.filter(is_unsettled)
-    unexplained = len(rows)
     settled, lists = [], []
     for stacked in (True, False):
         if len(rows):
@@ -61,9 +60,9 @@ def by_calculated_mass(peptides: Column, modifications: Column, calculated: Floa
             agrees = np.abs(calculated[rows] - charge_carrier - (bare[rows] + added_masses(candidate))) <= AGREEMENT
             settled.append(rows[agrees])
             lists.append(candidate.filter(agrees))
-            unexplained -= len(settled[-1])
             could_differ = shares_a_site & ~agrees
             rows, left = rows[could_differ], left.filter(could_differ)
+    unexplained = int(np.count_nonzero(is_unsettled)) - sum(map(len, settled))
     if not any(map(len, settled)):
         return Completed(modifications, set(), unexplained)
     completed = replaced(modifications, np.concatenate(settled), pa.concat_arrays(lists))
