@@ -15,8 +15,9 @@ from gcpsm.modifications.declared import Search
 from gcpsm.modifications.naming import restacked
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
-from gcpsm.support.arrays import IntArray
+from gcpsm.support.arrays import ByteArray, IntArray
 from gcpsm.support.columns import Column, distinct, lists_of_each, numbered, string_buffers, to_numpy, whole
+from gcpsm.support.letters import between, places_of
 from gcpsm.support.ranges import members_of_lists
 
 Reader = Callable[[str, int | None, int], list[Modification]]
@@ -70,7 +71,7 @@ def describe_all(search: Search, peptides: Column, marks: Marks, read: Reader) -
     return pc.binary_join(lists_of_each(items, entries.rows, len(peptides)), ";")
 
 
-def _listed(offsets: IntArray, letters: IntArray, marks: Marks, read: Reader, kinds: _Kinds) -> _Entries:
+def _listed(offsets: IntArray, letters: ByteArray, marks: Marks, read: Reader, kinds: _Kinds) -> _Entries:
     lengths = np.diff(offsets)[marks.rows]
     positions, is_located = to_numpy(marks.positions.fill_null(0)), to_numpy(marks.positions.is_valid())
     if np.any((positions < 0) | (positions > lengths + 1)):
@@ -94,22 +95,23 @@ def _listed(offsets: IntArray, letters: IntArray, marks: Marks, read: Reader, ki
     return _Entries(marks.rows[sources], found_positions, found_kinds)
 
 
-def _unlisted(search: Search, offsets: IntArray, letters: IntArray, listed: _Entries, kinds: _Kinds) -> list[_Entries]:
+def _unlisted(search: Search, offsets: IntArray, letters: ByteArray, listed: _Entries, kinds: _Kinds) -> list[_Entries]:
     """The fixed modifications, wherever nothing is listed."""
     # Each peptide has a slot for every residue, for both termini and for no position.
     zeros = offsets + 3 * np.arange(len(offsets)) + 1
     is_taken = np.zeros(zeros[-1], bool)
     is_taken[zeros[listed.rows] + listed.positions] = True
     found = []
+    rows: IntArray
+    positions: IntArray
     for name, site, residue in search.always():
         if site in (N_TERM, C_TERM):
             ends = letters[offsets[:-1] if site == N_TERM else offsets[1:] - 1]
             rows = np.flatnonzero(ends == ord(residue)) if residue else np.arange(len(ends))
             positions = np.zeros(len(rows), np.intp) if site == N_TERM else np.diff(offsets)[rows] + 1
         else:
-            at = np.flatnonzero(letters == ord(site))
-            rows = np.searchsorted(offsets, at, "right") - 1
-            positions = at - offsets[rows] + 1
+            rows, places = places_of(between(offsets, letters), site)
+            positions = places + 1
         is_free = ~is_taken[zeros[rows] + positions]
         found.append(_Entries(rows[is_free], positions[is_free], np.full(np.count_nonzero(is_free), kinds[name, site])))
     return found

@@ -21,7 +21,7 @@ _NEVER_FIXED = ("Oxidation", "Phospho", "Deamidated", "GG")
 
 def infer_fixed(peptides: Column, modifications: Column) -> set[str]:
     """The kinds that sit on nearly every one of many sites. Labels play no part."""
-    carried = _kind_counts(modifications)
+    carried = kind_counts(modifications)
     candidates = {
         kind: site
         for kind, number in carried.items()
@@ -45,7 +45,7 @@ def infer_fixed(peptides: Column, modifications: Column) -> set[str]:
 def bare_sites(peptides: Column, modifications: Column, site: str) -> tuple[int, int]:
     """How many of these sites carry nothing, and how many there are."""
     sites = _count_sites(peptides, site)
-    return sites - sum(n for kind, n in _kind_counts(modifications).items() if split_kind(kind)[1] == site), sites
+    return sites - sum(n for kind, n in kind_counts(modifications).items() if split_kind(kind)[1] == site), sites
 
 
 def with_alkylation(declared: Column, peptides: Column, modifications: Column) -> Column:
@@ -81,7 +81,7 @@ def join(kinds: Iterable[str]) -> str:
     return ";".join(sorted(filter(None, set(kinds))))
 
 
-def _kind_counts(modifications: Column) -> Counter[str]:
+def kind_counts(modifications: Column) -> Counter[str]:
     counts: Counter[str] = Counter()
     for item, uses in Lists.of(modifications).uses():
         counts[item.kind] += uses

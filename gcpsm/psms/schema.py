@@ -21,6 +21,8 @@ LEARNED_SCORE = "learned_score"
 ADDED = ("peptidoform", "group", "q_value", "group_q_value", "accepted", "error_probability", LEARNED_SCORE)
 _NAMES_IN_LISTS = ("leading", "best_peptide", "window")
 """Text in the further levels' tables, even where it looks like numbers."""
+STORED_TRUE = ("true", "1", "wahr", "vrai")
+"""A flag that gcpsm wrote, in lower case, as a spreadsheet in another language may have saved it."""
 LINE = "\0line"
 """Where a row stands in its source. It is never written."""
 

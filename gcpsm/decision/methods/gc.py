@@ -20,9 +20,8 @@ from gcpsm.support.arrays import IntArray
 
 def _select(problem: Problem) -> stats.Selection:
     """The run's own warnings say where the correction voids the guarantee."""
-    settings, data = problem.settings, Hypotheses.of(*problem.arrays)
-    ratios = data.per_group(problem.ratios, 1.0, "ratio")
-    weights = data.per_group(problem.by_code(settings.weight, 1.0), 1.0, "weights")
+    settings, names, data = problem.settings, problem.groups.names, Hypotheses.of(*problem.arrays)
+    ratios, weights = per_group(settings.ratio, names, 1.0), per_group(settings.weight, names, 1.0)
     return compete_in_groups(data, settings.fdr, settings.correction, ratios, weights, problem.ceilings)
 
 

@@ -31,8 +31,8 @@ class Homes:
 
 def find_homes(psms: pa.Table, database: Database, decoy_pattern: str | None) -> Homes:
     """Of several places the first by accession is chosen, and proteins that the search names come before others."""
-    coded = whole(psms["peptide"]).dictionary_encode()
-    peptides, codes = coded.dictionary, to_numpy(coded.indices).astype(np.int64)
+    codes, peptides = encoded(psms["peptide"])
+    codes = codes.astype(np.int64)
     accessions, count = pa.array(database.accessions, pa.string()), len(database.accessions)
     matches = database.locate(peptides)
     is_target = ~matching(re.compile(decoy_pattern) if decoy_pattern else TAG, database.accessions)

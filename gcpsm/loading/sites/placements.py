@@ -8,11 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from gcpsm.errors import InputError, shorten
+from gcpsm.modifications.fixed import kind_counts
 from gcpsm.modifications.lists import Lists, variable_only
+from gcpsm.modifications.notation import split_kind
 from gcpsm.modifications.vocabularies import C_TERM, N_TERM
 from gcpsm.modifications.wanted import counted_as, is_wanted
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
-from gcpsm.support.columns import Column, as_text, first_true, string_buffers, whole
+from gcpsm.support.columns import as_text, first_true, string_buffers, whole
 
 UNPLACED = -1
 TERMINI = {ord("n"): N_TERM, ord("c"): C_TERM}
@@ -76,15 +78,13 @@ def listed_in(table: pa.Table, wanted: Sequence[str]) -> dict[str, Placements]:
 
 def fixed_in(table: pa.Table, wanted: Sequence[str]) -> Counter[str]:
     """By kind, how often the rows have a wanted modification as a fixed one, which `listed_in` leaves out."""
-
-    def uses(modifications: Column) -> Counter[str]:
-        counts: Counter[str] = Counter()
-        for item, count in Lists.of(modifications).uses():
-            if is_wanted(wanted, counted_as(item.name), item.site):
-                counts[item.kind] += count
-        return counts
-
-    return uses(table["modifications"]) - uses(variable_only(table["modifications"], table["fixed_modifications"]))
+    variable = variable_only(table["modifications"], table["fixed_modifications"])
+    counts = kind_counts(table["modifications"]) - kind_counts(variable)
+    for kind in list(counts):
+        name, site = split_kind(kind)
+        if not is_wanted(wanted, counted_as(name), site):
+            del counts[kind]
+    return counts
 
 
 def on_their_peptides(placements: Placements, table: pa.Table, file: str) -> Placements:

@@ -13,7 +13,7 @@ from gcpsm.errors import InputError, shorten, some_of
 from gcpsm.loading.sites.placements import TERMINI, Localised, Placements, site_keys
 from gcpsm.modifications.notation import split_kind
 from gcpsm.modifications.wanted import counted_as, is_wanted
-from gcpsm.psms.schema import LINE, find_column
+from gcpsm.psms.schema import LINE, STORED_TRUE, find_column
 from gcpsm.psms.source import Source
 from gcpsm.readers.site_probabilities import (
     LOST_METHIONINE,
@@ -95,7 +95,7 @@ def _counts_a_lost_methionine(given: _Given, table: pa.Table, rows: IntArray) ->
     if not (is_ptmrs(given.title) and LOST_METHIONINE in table.column_names):
         return np.zeros(len(rows), bool)
     marks = pc.utf8_lower(as_text(table[LOST_METHIONINE]).take(rows))
-    return to_numpy(pc.is_in(marks, pa.array(["true", "1", "wahr", "vrai"])))  # Excel writes it in its own language.
+    return to_numpy(pc.is_in(marks, pa.array(STORED_TRUE)))
 
 
 def _refuse_two_values(found: Probabilities, listed: IntArray, wanted: IntArray) -> None:

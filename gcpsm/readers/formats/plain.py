@@ -10,7 +10,7 @@ from gcpsm.psms import scores
 from gcpsm.psms.feature_record import RECORD, FeatureRecord
 from gcpsm.psms.identity import run_columns, run_names, runs_of_both_halves
 from gcpsm.psms.proteins import from_doubtful_lists, from_python_lists
-from gcpsm.psms.schema import ADDED
+from gcpsm.psms.schema import ADDED, STORED_TRUE
 from gcpsm.readers.assembly import Fields
 from gcpsm.readers.formats.any_notation import peptides_of
 from gcpsm.readers.tables.sheet import Sheet
@@ -119,7 +119,7 @@ def _restore_score(sheet: Sheet) -> None:
         set(pc.unique(sheet.column(name, consume=True)).to_pylist()) for name in ("score_name", "higher_is_better")
     )
     described = {scores.describe(str(name)).kind for name in names}
-    higher = {str(direction).strip().lower() in ("true", "1", "wahr", "vrai") for direction in directions}
+    higher = {str(direction).strip().lower() in STORED_TRUE for direction in directions}
     if (len(described) > 1 or len(higher) > 1) and not sheet.settings.score:
         raise InputError(f"{sheet.source.name} mixes different scores in its score column. Choose one with --score.")
     score = scores.describe(min(map(str, names)))
