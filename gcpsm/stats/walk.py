@@ -41,7 +41,7 @@ def group_walk(
     return data.select(q_values, fdr)
 
 
-def _turns(is_decoy: BoolArray, random: np.random.Generator) -> tuple[IntArray, FloatArray]:
+def _turns(is_decoy: BoolArray, random: "np.random.Generator") -> tuple[IntArray, FloatArray]:
     """Sort keys that merge this group's queue with the others' just as the step-by-step walk would.
 
     Always serving the highest count is sorting by the running minimum of the count: a group whose count rises

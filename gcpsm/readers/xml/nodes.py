@@ -17,6 +17,7 @@ from gcpsm import limits
 from gcpsm.readers.xml.stream import Unsure
 from gcpsm.support.arrays import IntArray
 from gcpsm.support.columns import Column, as_text, map_distinct, string_buffers, to_numpy
+from gcpsm.support.ranges import members_of_lists
 
 _NAME, _SPACE = r"(?:xmlns:)?[A-Za-z_][\w.-]*", r"[ \t\r\n]"
 _ATTRIBUTE = rf'{_SPACE}+({_NAME}){_SPACE}*={_SPACE}*"'
@@ -64,13 +65,12 @@ class Nodes:
         listed = np.array([(step, self._tag_codes[name]) for gap in gaps for step, name in gap.events], np.int16)
         sizes = np.array([len(gap.events) for gap in gaps])
         places = np.flatnonzero((sizes > 0).take(codes))
-        eventful = codes[places]
-        counts = sizes[eventful]
-        events = np.repeat(np.cumsum(sizes)[eventful] - np.cumsum(counts), counts) + np.arange(counts.sum())
-        self._tags, self._parents = _tree(listed[:, 0][events], listed[:, 1][events])
+        eventful = codes.take(places)
+        _, events = members_of_lists(sizes, eventful)
+        self._tags, self._parents = _tree(listed[:, 0].take(events), listed[:, 1].take(events))
         opened = np.array([sum(step > 0 for step, _ in gap.events) for gap in gaps], np.int32)
         # An element's attributes lie side by side. Its first follows the gap in which it opens.
-        self._firsts = np.append(np.repeat(places, opened[eventful]), len(self._attributes))
+        self._firsts = np.append(np.repeat(places, opened.take(eventful)), len(self._attributes))
         self._has_references = b"&" in data
         _refuse_repeats(self._attributes, self._firsts)
 
@@ -89,12 +89,11 @@ class Nodes:
         """Each element's value, or null."""
         rows = self._rows(elements, [self._attribute_codes[x] for x in spellings if x in self._attribute_codes])
         missing = rows < 0
-        if not missing.any():
-            values = self._segments.take(2 * rows + 1)
-        elif required:
+        is_incomplete = missing.any()
+        if required and is_incomplete:
             raise Unsure
-        else:
-            values = self._segments.take(pa.array(2 * rows + 1, mask=missing))
+        places = pa.array(2 * rows + 1, mask=missing if is_incomplete else None)
+        values = pc.take(self._segments, places, boundscheck=False)
         if self._has_references and ord("&") in string_buffers(values)[1]:
             return pc.if_else(missing, None, as_text(map_distinct(_unescape, values)))
         return values
@@ -172,15 +171,17 @@ def _tree(steps: IntArray, names: IntArray) -> tuple[IntArray, IntArray]:
     levels = (depths - opens).astype(np.uint8)
     # Within one level, opening and closing take turns.
     order = np.argsort(levels, kind="stable")
-    opening, closing = names[order[0::2]], names[order[1::2]]
+    opening, closing = names.take(order).reshape(-1, 2).T
     if np.any((opening != closing) & (closing != 0)):
         raise Unsure
-    levels = levels[opens]
+    elements = np.flatnonzero(opens)
+    levels = levels.take(elements)
     parents, above = np.full(len(levels), -1), np.zeros(1, np.intp)
     for level in range(1, int(levels.max()) + 1):
         members = np.flatnonzero(levels == level)
-        parents[members], above = above[np.searchsorted(above, members) - 1], members
-    return names[opens], parents
+        child_counts = np.diff(np.searchsorted(members, above), append=len(members))
+        parents[members], above = np.repeat(above, child_counts), members
+    return names.take(elements), parents
 
 
 def _unescape(value: str) -> str:

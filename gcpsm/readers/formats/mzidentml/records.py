@@ -171,17 +171,17 @@ def _items(nodes: Nodes, results: IntArray, with_times: bool) -> tuple[pa.Table,
 def _scores(nodes: Nodes, items: IntArray) -> tuple[dict[str, Column], dict[str, str]]:
     """The items' numeric parameters as columns, and the accessions of the first item's."""
     parameters, owners = nodes.children(items)
-    (codes, names), values = distinct(nodes.attribute(parameters, "name")), nodes.attribute(parameters, "value")
+    codes, names = distinct(nodes.attribute(parameters, "name"))
     columns = {}
     for code, name in enumerate(names):
         rows = np.flatnonzero(codes == code)
-        if name and not np.isnan(parsed := to_numpy(numbers(values.take(rows)))).all():
+        if name and not np.isnan(parsed := to_numpy(numbers(nodes.attribute(parameters[rows], "value")))).all():
             column, is_one_each = (
                 pa.array(parsed, from_pandas=True),
                 np.array_equal(owners[rows], np.arange(len(items))),
             )
             columns[f"score:{name}"] = column if is_one_each else first_of_each(column, owners[rows], len(items))
-    count = np.count_nonzero(owners == 0)
-    accessions = as_text(nodes.attribute(parameters[:count], "accession")).to_pylist()
-    listed = zip(codes.tolist(), accessions, values[:count].to_pylist(), strict=False)
+    of_first = parameters[owners == 0]
+    accessions, values = as_text(nodes.attribute(of_first, "accession")), nodes.attribute(of_first, "value")
+    listed = zip(codes[: len(of_first)].tolist(), accessions.to_pylist(), values.to_pylist(), strict=True)
     return columns, {names[code]: accession for code, accession, value in listed if is_numeric(value)}
