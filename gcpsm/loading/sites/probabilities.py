@@ -103,7 +103,8 @@ def _refuse_two_values(found: Probabilities, listed: IntArray, wanted: IntArray)
     order = np.argsort(listed, kind="stable")
     keys, values = listed.take(order), found.values.take(order)
     disputed = order[1:][(keys[1:] == keys[:-1]) & (values[1:] != values[:-1])]
-    if len(disputed := disputed[np.isin(listed[disputed], wanted)]):
+    # np.isin would sort the wanted ones even to look up none.
+    if len(disputed) and len(disputed := disputed[np.isin(listed[disputed], wanted)]):
         raise BadCell(
             int(found.rows[disputed[0]]),
             "gives one site two probabilities. Give each modification a column, named by its mass as in K:42.0106",
