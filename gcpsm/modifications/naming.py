@@ -17,6 +17,8 @@ RESIDUE_MASS = {
     "N": 114.042927, "O": 237.147727, "P": 97.052764, "Q": 128.058578, "R": 156.101111, "S": 87.032028,
     "T": 101.047678, "U": 150.953636, "V": 99.068414, "W": 186.079313, "Y": 163.063329,
 }  # fmt: skip
+WILDCARDS = ("B", "J", "X", "Z")
+"""Letters that stand for one of several residues."""
 
 # What labs search for, most usual first, with the sites where each is the natural reading. n and c are the termini.
 # These win over the rest of Unimod, which has several entries within any tolerance of most masses.

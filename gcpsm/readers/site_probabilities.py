@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gcpsm.modifications.naming import mass_of, tolerance
+from gcpsm.modifications.naming import WILDCARDS, mass_of, tolerance
 from gcpsm.modifications.wanted import asks_for, is_named
 from gcpsm.psms.identity import folded
 from gcpsm.psms.schema import numbers_in
@@ -30,7 +30,7 @@ _PTMRS_ITEM = (
     r"(?:\((?P<label>.+)\))?:\s*(?P<percent>\S+)\s*$"
 )
 _ROUNDING = 1.001
-_WILDCARDS = list(b"BJXZ")
+_WILDCARDS = list(map(ord, WILDCARDS))
 
 
 class Probabilities(NamedTuple):

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from gcpsm.modifications.inline_columns import Inline, Parsed
 from gcpsm.modifications.listed_columns import LAST, Notation
-from gcpsm.modifications.naming import from_label
+from gcpsm.modifications.naming import WILDCARDS, from_label
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import split_items
 from gcpsm.psms.identity import run_names
@@ -43,7 +43,6 @@ _PRECURSORS = (
 )
 _SEQUENCE = re.compile(r"(?:\[?[A-Z-]*\]?\.)?(?P<residues>[A-Za-z]+)(?:\.\[?[A-Z-]*\]?)?")
 _ITEM = re.compile(r"(?i)(?:([A-Z])(\d{1,6})|([NC])-Term(?:\(Prot\))?)\((.+)\)")
-_WILDCARDS = ("X", "B", "Z", "J")
 
 
 def fields(sheet: Sheet) -> Fields:
@@ -88,7 +87,7 @@ def _parse(annotated: str, text: str) -> Inline:
         position = int(place) if place else 0 if terminus.upper() == "N" else len(residues) + 1
         if place and not 1 <= position <= len(residues):
             raise ValueError(f"{item!r} lies outside the peptide")
-        if residue in _WILDCARDS and re.fullmatch("[A-Z]", label):  # The residue that a wildcard stood for.
+        if residue in WILDCARDS and re.fullmatch("[A-Z]", label):  # The residue that a wildcard stood for.
             residues[position - 1] = label
         else:
             labels.append((position, label))
@@ -111,7 +110,7 @@ def _points_to(item: str) -> int | None:
     if not (parts := _ITEM.fullmatch(item.strip())):
         return None if split_items(item, ";") else 0
     residue, place, terminus, label = parts.groups()
-    if residue in _WILDCARDS or label.startswith("Met-loss"):
+    if residue in WILDCARDS or label.startswith("Met-loss"):
         return None
     return int(place) if place else 0 if terminus.upper() == "N" else LAST
 
