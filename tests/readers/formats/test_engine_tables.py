@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gcpsm.modifications.masses import added_masses
 from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.psms.schema import typed
 from gcpsm.readers import read_file
@@ -80,6 +81,20 @@ def test_metamorpheus():
     assert "2 PSMs list several tied peptides" in source.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("sequence", "modifications"),
+    [
+        ("AY[Common Biological:Nitrosylation on Y]K", "2,Nitro[Y]"),
+        ("AC[Common Biological:Nitrosylation on C]K", "2,Nitrosyl[C]"),
+        ("[Common Biological:Glu to PyroGlu on Q]QAK", "0,Gln->pyro-Glu[N-term]"),
+        ("[Common Artifact:Water Loss on E]EAK", "0,Glu->pyro-Glu[N-term]"),
+    ],
+)
+def test_metamorpheus_names_follow_its_formulas(sequence, modifications):
+    rows = rows_of(METAMORPHEUS.replace("AMSK-[Less Common:Amidation on X]", sequence))[1]
+    assert rows.modifications[3] == modifications
+
+
 def test_a_metamorpheus_contaminant_is_a_target():
     text = METAMORPHEUS.replace("Decoy\n", "Decoy/Contaminant/Target\n").replace("\tN\n", "\tC\n")
     assert list(rows_of(text.replace("N|Y", "T|D").replace("Y|N", "D"))[1].is_decoy) == [False, False, True, True]
@@ -137,6 +152,43 @@ def test_omssa():
     assert list(zip(rows.proteins, rows.is_decoy, strict=True)) == [("P2;DECOY_P1", False), ("DECOY_P3", True)]
     assert list(rows.mass_shift) == [0.024, 0]
     assert (source.score.name, source.score.higher_is_better) == ("E-value", False)
+
+
+def one_omssa_hit(peptide, listed):
+    return f"{OMSSA.splitlines()[0]}\n0,a.5.5.2,{peptide},0.1,500,0,P1,1,4,P1,{listed},2,500\n"
+
+
+@pytest.mark.parametrize(
+    ("label", "mass"),
+    [
+        ("oxidation of C", 15.995),
+        ("oxidation of C to sulfinic acid", 31.990),
+        ("oxidation of C to cysteic acid", 47.985),
+        ("oxidation of F to dihydroxyphenylalanine", 31.990),
+        ("oxidation of H to D", -22.032),
+        ("oxidation of H to N", -23.016),
+        ("oxidation of P to pyroglutamic acid", 13.979),
+        ("oxidation of W to formylkynurenin", 31.990),
+        ("oxidation of W to hydroxykynurenin", 19.990),
+        ("oxidation of W to kynurenin", 3.995),
+        ("oxidation of W to nitro", 44.985),
+        ("oxidation of Y to nitro", 44.985),
+        ("phosphorylation of S with ETD loss", 79.966),
+        ("phosphorylation of S with prompt loss", -18.011),
+        ("phosphorylation with prompt loss on Y", -18.011),
+        ("dehydro of S and T", -18.011),
+    ],
+)
+def test_omssa_s_names_have_the_mass_that_it_searches_with(label, mass):
+    residue = re.search(r"\b[A-Z]\b", label)[0]
+    rows = read_file(save(one_omssa_hit(f"A{residue}K", f"{label}:2")), Settings())[1]
+    assert added_masses(rows["modifications"])[0] == pytest.approx(mass, abs=1e-3)
+
+
+def test_an_unknown_omssa_product_is_not_read_as_its_first_word():
+    source, rows, _ = rows_of(one_omssa_hit("AMK", "oxidation of M to sulfone:2"))
+    assert rows.modifications[0] == "2,oxidation of M to sulfone[M]"
+    assert "no mass or Unimod name" in source.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -59,6 +59,8 @@ _NAMES = {
     r"TMT(6|10|11)(-plex)?": "TMT6plex",
     r"TMT(16|18)(-plex)?": "TMTpro",
 }
+# On these sites, its name is that of another chemistry than the formula that it searches with.
+_MISNAMED = {"Nitrosylation on Y": "Nitro", "Glu to PyroGlu on Q": "Gln->pyro-Glu"}
 
 
 def fields(sheet: Sheet) -> Fields:
@@ -158,7 +160,8 @@ def _parse_if_local(text: str) -> Inline:
 
 
 def _name(label: str) -> str:
-    name = re.sub(r" on [A-Za-z]+$", "", label.split(":", 1)[-1]).strip()
+    with_site = label.split(":", 1)[-1].strip()
+    name = _MISNAMED.get(with_site) or re.sub(r" on [A-Za-z]+$", "", with_site).strip()
     return next((known for pattern, known in _NAMES.items() if re.fullmatch(pattern, name)), name)
 
 

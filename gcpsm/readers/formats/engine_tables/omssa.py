@@ -34,7 +34,13 @@ _TERMINUS = re.compile(r"(?i)\b([nc])-?term")
 _NAMES = {
     "pyro-glu from n-term q": "Gln->pyro-Glu", "pyro-glu from n-term e": "Glu->pyro-Glu",
     "di-methylation": "Dimethyl", "tri-methylation": "Trimethyl", "ubiquitination residue": "GG",
-    "tmt 6-plex": "TMT6plex", "tmt duplex": "TMT2plex", "amidation": "Amidated",
+    "tmt 6-plex": "TMT6plex", "tmt duplex": "TMT2plex", "amidation": "Amidated", "dehydro": "Dehydrated",
+    "oxidation of c to sulfinic acid": "Dioxidation", "oxidation of c to cysteic acid": "Trioxidation",
+    "oxidation of f to dihydroxyphenylalanine": "Dioxidation", "oxidation of p to pyroglutamic acid": "Pro->pyro-Glu",
+    "oxidation of h to d": "His->Asp", "oxidation of h to n": "His->Asn",
+    "oxidation of w to kynurenin": "Trp->Kynurenin", "oxidation of w to hydroxykynurenin": "Trp->Hydroxykynurenin",
+    "oxidation of w to formylkynurenin": "Dioxidation",
+    "oxidation of w to nitro": "Nitro", "oxidation of y to nitro": "Nitro",
 }  # fmt: skip
 _WITHIN = 0.02
 """OMSSA adds up masses that it has rounded to three decimals."""
@@ -74,10 +80,17 @@ def _parse(peptide: str, text: str) -> list[Modification]:
         position = int(place)
         if terminus := _TERMINUS.search(label):
             position = 0 if terminus[1].lower() == "n" else len(peptide) + 1
-        chemistry = re.sub(r" (of|on) .*| [A-Z]$", "", label)
-        name = _NAMES.get(label.lower()) or _NAMES.get(chemistry.lower()) or canonical_name(chemistry)
-        found += from_label(peptide, position, name if mass_of(name) else label)
+        found += from_label(peptide, position, _name(label))
     return found
+
+
+def _name(label: str) -> str:
+    """The words after the site can name a product or a loss. Then the first word does not give the mass."""
+    if re.match(r"(?i)phosphorylation .*with prompt loss", label):
+        return "Dehydrated"
+    chemistry = label if " to " in label else re.sub(r" (of|on) .*| [A-Z]$", "", label)
+    name = _NAMES.get(label.lower()) or _NAMES.get(chemistry.lower()) or canonical_name(chemistry)
+    return name if mass_of(name) else label
 
 
 def _points_to(item: str) -> int | None:
