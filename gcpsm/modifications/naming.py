@@ -69,6 +69,19 @@ def at_position(peptide: str, position: int, delta: float, within: float, label:
     return [Modification(places.get(site, index), name, site) for name, site in named]
 
 
+def on_side_chain(peptide: str, position: int, found: list[Modification]) -> list[Modification]:
+    """For a format that marks the termini itself: `found` at `position`, and not on the terminus beside it.
+
+    Pyro-Glu and the like stay terminal, though such formats list them on the residue that they form from.
+    """
+    if len(found) != 1 or not 1 <= position <= len(peptide) or found[0].site not in (N_TERM, C_TERM):
+        return found
+    (_, name, terminus), residue = found[0], peptide[position - 1]
+    sites = entry.sites if (entry := unimod_by_name().get(name)) else set()
+    needs_terminus = (name in _ON_A_TERMINUS or (residue, terminus) in sites) and (residue, "") not in sites
+    return found if needs_terminus else [Modification(position, name, residue)]
+
+
 def restacked(found: Iterable[Modification]) -> list[Modification]:
     """A variable mass searched on top of a fixed one, as the one modification that the two add up to."""
     by_place: dict[tuple[int | None, str], list[Modification]] = {}

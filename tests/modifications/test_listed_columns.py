@@ -55,11 +55,11 @@ SEQUENCES = st.builds(
 )
 
 
-@given(rows_of(COMET, ",", SEQUENCES))
+@given(rows_of(COMET, ",", SEQUENCES), st.booleans())
 @settings(max_examples=200, deadline=None)
-def test_comets_lists_and_its_static_kinds_are_as_the_plain_parser_finds_them(rows):
+def test_comets_lists_and_its_static_kinds_are_as_the_plain_parser_finds_them(rows, marks_termini):
     inline = [(peptide, to_text(found)) for peptide, found in (parse_inline(sequence) for sequence, _ in rows)]
-    quick, plain = comet._ListReader(), comet._ListReader()
+    quick, plain = comet._ListReader(marks_termini), comet._ListReader(marks_termini)
     found, is_left = quick.read_columns(*columns(rows), *columns(inline))
     try:
         wanted = [to_text(plain.read_row(*row)) for row in rows]

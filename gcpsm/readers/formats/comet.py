@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
@@ -9,7 +10,7 @@ import pyarrow.compute as pc
 from gcpsm.modifications import fixed
 from gcpsm.modifications.listed_columns import LAST, Entries, Notation, as_lists, parse_lists, without_repeats
 from gcpsm.modifications.lists import Lists
-from gcpsm.modifications.naming import restacked
+from gcpsm.modifications.naming import on_side_chain, restacked
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import NUMBER, by_mass, parse_inline, split_items
 from gcpsm.psms.identity import run_names, scan_titles
@@ -30,7 +31,8 @@ _SUBSTITUTION = re.compile(r"(\d{1,6}(?:-\d{1,6})?)_p_([A-Z*]+)")
 
 def comet_fields(sheet: Sheet) -> Fields:
     named = [cells[1] for cells in sheet.preamble if len(cells) > 1 and cells[0].lower().startswith("cometversion")]
-    fields = _shared(sheet, constant(stem(named[0]), len(sheet)) if named else None, "plain_peptide", "protein")
+    runs = constant(stem(named[0]), len(sheet)) if named else None
+    fields = _shared(sheet, runs, "plain_peptide", "protein", _ListReader(marks_termini=True))
     fields.mass_shift = sheet.difference("exp_neutral_mass", "calc_neutral_mass")
     fields.calculated_mass = "calc_neutral_mass"
     return fields
@@ -41,7 +43,7 @@ def crux_fields(sheet: Sheet) -> Fields:
         # One decoy for each target keeps the odds even, which is what the default --ratio assumes.
         sheet.drop(pc.greater(sheet.numbers("decoy index"), 0), "decoy of a further decoy database")
     runs = run_names(sheet.text("file")) if sheet.find("file") else None
-    fields = _shared(sheet, runs, "sequence", "protein id")
+    fields = _shared(sheet, runs, "sequence", "protein id", _ListReader())
     fields.proteins = pc.replace_substring_regex(fields.proteins, r"\(\d+\)(;|$)", r"\1")
     fields.is_decoy = sheet.decoy_flags("target/decoy") if sheet.find("target/decoy") else None
     fields.mass_shift = sheet.difference("spectrum neutral mass", "peptide mass")
@@ -49,7 +51,7 @@ def crux_fields(sheet: Sheet) -> Fields:
     return fields
 
 
-def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str) -> Fields:
+def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str, reader: "_ListReader") -> Fields:
     listed = sheet.optional("modifications", consume=True)
     if listed is None and sheet.find("modified_peptide", "peptide"):
         peptide_column = sheet.need("modified_peptide", "peptide")
@@ -57,7 +59,7 @@ def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str
     peptides, inside = (
         (sequences, constant("", len(sheet))) if only_capitals(sequences) else read_inline(sheet, sequences)
     )
-    lists, reader = constant("", len(sheet)) if listed is None else listed, _ListReader()
+    lists = constant("", len(sheet)) if listed is None else listed
     found, is_left = in_slices(sheet, reader.read_columns, sequences, lists, peptides, inside)
     modifications = with_the_rest(sheet, found, is_left, reader.read_row, sequences, lists)
     if listed is not None:
@@ -78,13 +80,14 @@ def _shared(sheet: Sheet, runs: Column, peptide_column: str, protein_column: str
 class _ListReader:
     """Reads the lists, and notes which kinds they call static and which variable."""
 
-    def __init__(self) -> None:
+    def __init__(self, marks_termini: bool = False) -> None:
+        self._parse = partial(parse_comet, marks_termini=marks_termini)
         self.static: set[str] = set()
         self.variable: set[str] = set()
 
     def read_row(self, sequence: str, listed: str) -> list[Modification]:
         peptide, inside = parse_inline(sequence)
-        found = parse_comet(peptide, listed, _terminal_masses(sequence))
+        found = self._parse(peptide, listed, _terminal_masses(sequence))
         self._note(found)
         # Some versions put the variable ones into the sequence, and list only the static ones.
         unlisted = inside if all(is_static for _, is_static in found) else []
@@ -94,7 +97,7 @@ class _ListReader:
         self, sequences: Column, lists: Column, peptides: Column, inside: Column
     ) -> tuple[Column, BoolArray]:
         """`read_row` of each row, but for those that it marks as left."""
-        own = parse_lists(_LISTS, peptides, lists)
+        own = parse_lists(Notation(self._parse, ",", _points_to), peptides, lists)
         is_left = own.is_left.copy()
         if not only_capitals(sequences):
             is_left |= to_numpy(pc.match_substring_regex(sequences, r"\]-|-\["))
@@ -130,11 +133,11 @@ def _terminal_masses(sequence: str) -> dict[str, float]:
 
 
 def parse_comet(
-    peptide: str, text: str, terminal: Mapping[str, float] | None = None
+    peptide: str, text: str, terminal: Mapping[str, float] | None = None, marks_termini: bool = False
 ) -> list[tuple[Modification, bool]]:
     """Comet's and Crux's `1_V_42.0106_n,9_S_57.0215`, each with whether it is static. P marks one from a PEFF file.
 
-    `terminal` holds the masses that are known to be on the `n` or `c` terminus.
+    `terminal` holds the masses that are known to be on the `n` or `c` terminus. Comet marks all that are, and Crux not.
     """
     items = []
     for item in split_items(text.strip('"')):
@@ -152,11 +155,13 @@ def parse_comet(
             index = min(fitting)[-1]
             items[index] = (*items[index][:3], end)
     ends = {"n": 0, "c": len(peptide) + 1}
-    return [
-        (named, is_static)
-        for position, is_static, mass, end in items
-        for named in by_mass(peptide, ends.get(end, position), mass)
-    ]
+    found = []
+    for position, is_static, mass, end in items:
+        named = by_mass(peptide, ends.get(end, position), mass)
+        if marks_termini and not end:
+            named = on_side_chain(peptide, position, named)
+        found += [(item, is_static) for item in named]
+    return found
 
 
 def _points_to(item: str) -> int | None:
@@ -165,7 +170,6 @@ def _points_to(item: str) -> int | None:
     return None if split_items(item) else 0
 
 
-_LISTS = Notation(parse_comet, ",", _points_to)
 LISTS = Notation(lambda peptide, text: [found for found, _ in parse_comet(peptide, text)], ",", _points_to)
 """Without saying which are static."""
 _COMET_FEATURES = (

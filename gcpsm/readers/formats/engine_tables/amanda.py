@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from gcpsm.modifications import fixed
 from gcpsm.modifications.listed_columns import LAST, Notation
-from gcpsm.modifications.naming import at_position, tolerance
+from gcpsm.modifications.naming import at_position, on_side_chain, tolerance
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import split_items
 from gcpsm.psms.identity import run_names
@@ -67,7 +67,8 @@ def _modification(peptide: str, item: str) -> tuple[list[Modification], str]:
     place, terminus, label, mass, role = parts.groups()
     position = int(place) if place else 0 if terminus.upper() == "N" else len(peptide) + 1
     delta = float(mass.replace(",", "."))
-    return at_position(peptide, position, delta, tolerance(delta), label), role.lower()
+    named = at_position(peptide, position, delta, tolerance(delta), label)
+    return on_side_chain(peptide, position, named), role.lower()
 
 
 def _points_to(item: str) -> int | None:

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from gcpsm.modifications.inline_columns import Inline, Parsed
 from gcpsm.modifications.listed_columns import LAST, Notation
-from gcpsm.modifications.naming import WILDCARDS, from_label
+from gcpsm.modifications.naming import WILDCARDS, from_label, on_side_chain
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import split_items
 from gcpsm.psms.identity import run_names
@@ -96,7 +96,7 @@ def _parse(annotated: str, text: str) -> Inline:
         peptide, labels = peptide[1:], _after_met_loss(labels)
     found: list[Modification] = []
     for position, label in labels:
-        found += from_label(peptide, position, label)
+        found += on_side_chain(peptide, position, from_label(peptide, position, label))
     return peptide, found
 
 

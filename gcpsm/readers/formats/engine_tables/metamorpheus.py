@@ -8,7 +8,8 @@ import pyarrow.compute as pc
 
 from gcpsm.errors import shorten
 from gcpsm.modifications.inline_columns import Inline, parse_pieces
-from gcpsm.modifications.naming import from_label
+from gcpsm.modifications.naming import from_label, on_side_chain
+from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import split_items
 from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
@@ -148,8 +149,14 @@ def _parse(text: str) -> Inline:
         peptide += residues
         past_end = past_end or bool(dash and peptide)
         if label:
-            labels.append((len(peptide) + past_end, _name(label)))
-    return peptide, [found for position, name in labels for found in from_label(peptide, position, name)]
+            labels.append((len(peptide) + past_end, label))
+    return peptide, [found for position, label in labels for found in _placed(peptide, position, label)]
+
+
+def _placed(peptide: str, position: int, label: str) -> list[Modification]:
+    """A label for any residue is a terminal one, with or without the dash."""
+    named = from_label(peptide, position, _name(label))
+    return named if label.endswith(" on X") else on_side_chain(peptide, position, named)
 
 
 def _parse_if_local(text: str) -> Inline:

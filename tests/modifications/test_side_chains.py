@@ -1,0 +1,67 @@
+"""A modification of the first or last residue, in the formats that tell it from one of the terminus."""
+
+import pytest
+
+from gcpsm.readers import read_file
+from gcpsm.settings import Settings
+from tests.readers.formats.test_engine_tables import one_omssa_hit
+from tests.support import save
+
+
+def comet(peptide, listed):
+    return f"scan\tcharge\te-value\txcorr\tplain_peptide\tprotein\tmodifications\n1\t2\t1\t1\t{peptide}\tP1\t{listed}\n"
+
+
+def crux(peptide, listed):
+    return f"scan\tcharge\txcorr score\tsequence\tprotein id\tmodifications\n1\t2\t1\t{peptide}\tP1\t{listed}\n"
+
+
+def discoverer(peptide, listed):
+    return f"Sequence\tModifications\tFirst Scan\tSpectrum File\tXCorr\n{peptide}\t{listed}\t1\ta.raw\t1\n"
+
+
+def amanda(peptide, listed):
+    return f"Title\tSequence\tModifications\tProtein Accessions\tAmanda Score\na\t{peptide}\t{listed}\tP1\t1\n"
+
+
+def metamorpheus(sequence):
+    return f"File Name\tScan Number\tScore\tFull Sequence\tDecoy\na\t1\t1\t{sequence}\tN\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (comet("SAK", "1_V_42.010565"), "1,Acetyl[S]"),
+        (comet("SAK", "1_V_42.010565_N"), "0,Acetyl[N-term]"),
+        (comet("QAK", "1_V_-17.026549"), "0,Gln->pyro-Glu[N-term]"),
+        (comet("EAK", "1_V_-18.010565"), "0,Glu->pyro-Glu[N-term]"),
+        (comet("CAK", "1_V_-17.026549"), "0,Ammonia-loss[N-term]"),
+        (comet("MAK", "1_V_42.010565"), "0,Acetyl[N-term]"),
+        (crux("SAK", "1_V_42.010565"), "0,Acetyl[N-term]"),
+        (discoverer("SAK", "N-Term(TMT6plex); S1(Acetyl)"), "0,TMT6plex[N-term];1,Acetyl[S]"),
+        (discoverer("AAC", "C3(Methyl)"), "3,Methyl[C]"),
+        (discoverer("QAK", "Q1(Gln->pyro-Glu)"), "0,Gln->pyro-Glu[N-term]"),
+        (amanda("TAK", "T1(Acetyl|42.010565|variable)"), "1,Acetyl[T]"),
+        (metamorpheus("S[Less Common:Acetylation on S]AK"), "1,Acetyl[S]"),
+        (metamorpheus("AAL[Less Common:Methylation on X]"), "4,Methyl[C-term]"),
+        (one_omssa_hit("AAQ", "methylation of Q:3"), "3,Methyl[Q]"),
+        (one_omssa_hit("SAK", "Acetyl:1"), "0,Acetyl[N-term]"),
+    ],
+    ids=range(15),
+)
+def test_where_it_is(text, expected):
+    assert read_file(save(text), Settings())[1]["modifications"].to_pylist() == [expected]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        comet("YAK", "1_S_56.026215_n,1_V_56.026215"),
+        amanda("YAK", "N-Term(Propionyl|56.026215|fixed);Y1(Propionyl|56.026215|variable)"),
+    ],
+    ids=["Comet", "MS Amanda"],
+)
+def test_it_leaves_the_terminal_label_fixed(text):
+    source, table = read_file(save(text), Settings())
+    assert table["modifications"].to_pylist() == ["0,Propionyl[N-term];1,Propionyl[Y]"]
+    assert source.fixed_modifications == ["Propionyl[N-term]"]
