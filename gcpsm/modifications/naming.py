@@ -114,6 +114,10 @@ def is_common(name: str) -> bool:
     return name in _COMMON
 
 
+def is_usual_on_n_terminus(name: str) -> bool:
+    return "n" in _COMMON.get(name, "")
+
+
 def name_on_site(delta: float, within: float, site: str, residue: str = "", label: str = "") -> list[tuple[str, str]]:
     """(name, site) for a mass with no peptide around it, as in a search's settings. `residue` narrows a terminus."""
     if site in (N_TERM, C_TERM):

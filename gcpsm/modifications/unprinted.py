@@ -1,6 +1,5 @@
 """Fixed modifications that an engine searched with but does not print, found from its calculated masses."""
 
-from collections import Counter
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -9,24 +8,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gcpsm.modifications.fixed_rules import ALKYLATED, Rules, learn_rules
 from gcpsm.modifications.lists import Lists, joined
-from gcpsm.modifications.masses import AGREEMENT, added_masses, bare_masses, residue_counts, residue_sums
-from gcpsm.modifications.naming import PROTON, RESIDUE_MASS, is_common, mass_of, name_on_site, restacked
+from gcpsm.modifications.masses import AGREEMENT, added_masses, bare_masses, residue_counts
+from gcpsm.modifications.naming import (
+    mass_of,
+    restacked,
+)
 from gcpsm.modifications.notation import Modification, from_text, to_text
 from gcpsm.modifications.vocabularies import N_TERM
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
 from gcpsm.support.columns import Column, as_mask, as_text, map_distinct, numbered, pieces, replaced
 from gcpsm.support.letters import places_of
 
-Rules = dict[str, str]
-"""The name of the fixed modification on each site."""
-
-ALKYLATED: Rules = {"C": "Carbamidomethyl"}
 _SAMPLE = 4000
-_NAMING = 0.012  # Da
-_MOST = 0.9
-_ENOUGH_FOR_A_RARE_NAME = 5
-_USUAL_SITES = "KRC"
 _ISOTOPE_ERRORS = 4.1  # Da, with the proton of an MH+
 
 
@@ -47,11 +42,11 @@ def by_calculated_mass(peptides: Column, modifications: Column, calculated: Floa
     if not len(known):
         return Completed(modifications, set())
     sample = known[:: -(-len(known) // _SAMPLE)]
-    rules, charge_carrier = _learn(as_text(peptides).filter(as_mask(sample, len(missing))), missing[sample])
-    if not rules:
-        return Completed(modifications, set())
-    # A variable mass lies on top of the fixed one in Comet and Tide, and takes its place in MaxQuant.
+    rules, charge_carrier = learn_rules(as_text(peptides).filter(as_mask(sample, len(missing))), missing[sample])
     is_unsettled = np.abs(missing - charge_carrier) > AGREEMENT
+    if not rules:
+        return Completed(modifications, set(), int(np.count_nonzero(is_unsettled)))
+    # A variable mass lies on top of the fixed one in Comet and Tide, and takes its place in MaxQuant.
     rows, left = np.flatnonzero(is_unsettled), peptides.filter(is_unsettled)
     settled, lists = [], []
     for stacked in (True, False):
@@ -104,53 +99,6 @@ def _item_count(modifications: Column) -> int:
 
 def _kinds(rules: Rules) -> set[str]:
     return {f"{name}[{site}]" for site, name in rules.items()}
-
-
-def _learn(peptides: Column, missing: FloatArray) -> tuple[Rules, float]:
-    """The rules that explain the most rows, and the mass of the proton if the masses are MH+."""
-    counts = {residue: residue_sums(peptides, {residue: 1.0}) for residue in RESIDUE_MASS}
-
-    def explained(option: tuple[Rules, float]) -> float:
-        rules, carrier = option
-        added = sum(counts.get(site, 1) * (mass_of(name) or 0.0) for site, name in rules.items())
-        return float(np.mean(np.abs(missing - carrier - added) <= AGREEMENT))
-
-    options = []
-    for carrier in (PROTON, 0.0):
-        for label in ("", *_terminal_labels(missing - carrier)):
-            rules = _residue_rules(counts, missing - carrier - (mass_of(label) or 0.0))
-            options.append((rules | ({N_TERM: label} if label else {}), carrier))
-    best = max(options, key=lambda option: (explained(option), -len(option[0])))
-    # Where rows differ in a way that no rule covers, as the channels of SILAC do, only the usual rule is tried.
-    return best if explained(best) >= _MOST else max((ALKYLATED, PROTON), (ALKYLATED, 0.0), key=explained)
-
-
-def _terminal_labels(missing: FloatArray) -> list[str]:
-    """What a peptide without any modified residue lacks is on its terminus, and such peptides are many."""
-    frequent = [mass for mass, _ in Counter(np.round(missing, 2).tolist()).most_common(8)]
-    named = [name for mass in frequent for name, _ in name_on_site(mass, _NAMING, N_TERM)]
-    return list(dict.fromkeys(filter(is_common, named)))
-
-
-def _residue_rules(counts: dict[str, FloatArray], missing: FloatArray) -> Rules:
-    """Each site is judged on the rows that hold none of the usual sites that are still open."""
-    rules = {}
-    for turn, site in enumerate(dict.fromkeys([*_USUAL_SITES, *counts]), 1):
-        rows = counts[site] > 0
-        for later in _USUAL_SITES[turn:]:
-            rows &= counts[later] == 0
-        if not rows.any():
-            continue
-        each = missing[rows] / counts[site][rows]
-        delta = float(np.median(each))
-        support = np.count_nonzero(np.abs(each - delta) <= AGREEMENT)
-        if abs(delta) < 0.5 or support <= len(each) / 2:
-            continue
-        named = name_on_site(round(delta, 4), 0.006, site)
-        if len(named) == 1 and (is_common(named[0][0]) or support >= _ENOUGH_FOR_A_RARE_NAME):
-            rules[site] = named[0][0]
-            missing = missing - counts[site] * (mass_of(rules[site]) or 0.0)
-    return rules
 
 
 def _with_rules(peptides: Column, modifications: Column, rules: Rules, stacked: bool) -> tuple[Column, BoolArray]:

@@ -29,11 +29,8 @@ def with_unprinted(
             )
             calculated = corrected
         found = unprinted.by_calculated_mass(peptides, modifications, calculated)
-        if found.kinds and found.unexplained > _FEW * len(table):
-            source.warn(
-                f"the masses show {some_of(sorted(found.kinds))} as fixed, but {found.unexplained:,} rows have a mass "
-                "that this does not explain. Their peptidoforms hold only what the file prints."
-            )
+        if found.unexplained > _FEW * len(table):
+            source.warn(f"{_unexplained(found)} Their peptidoforms hold only what the file prints.")
         return found
     if fixed.matching(settings.variable_mod, {fixed.ALKYLATION}):
         source.modifications.add(fixed.ALKYLATION)  # The option has had its effect, though no row shows it.
@@ -46,6 +43,13 @@ def with_unprinted(
             "C. No group depends on that. If it is wrong, add --variable-mod Carbamidomethyl."
         )
     return found
+
+
+def _unexplained(found: unprinted.Completed) -> str:
+    rows = f"{found.unexplained:,} rows have a mass"
+    if found.kinds:
+        return f"the masses show {some_of(sorted(found.kinds))} as fixed, but {rows} that this does not explain."
+    return f"{rows} that neither their peptide nor any fixed modification that gcpsm tried explains."
 
 
 def fixed_column(source: Source, settings: Settings, table: pa.Table, declared: Column, added: set[str]) -> Column:

@@ -33,6 +33,9 @@ def pin(masses, peptides=PEPTIDES, columns=("ExpMass", "CalcMass"), **settings):
         ({"C": ALKYL}, "2,Carbamidomethyl[C]"),
         ({"C": 45.987721}, "2,Methylthio[C]"),
         ({"C": ALKYL, "K": TMT, "n": TMT}, "0,TMT6plex[N-term];2,Carbamidomethyl[C];5,TMT6plex[K]"),
+        ({"K": 304.20536, "n": 304.20536}, "0,iTRAQ8plex[N-term];5,iTRAQ8plex[K]"),
+        ({"K": 304.207146, "n": 304.207146}, "0,TMTpro[N-term];5,TMTpro[K]"),
+        ({"K": 304.21, "n": 304.21}, "0,TMTpro[N-term];5,TMTpro[K]"),
         ({"K": 8.014199, "R": 10.008269}, "5,Label:13C(6)15N(2)[K]"),
     ],
 )
@@ -43,6 +46,22 @@ def test_the_calculated_mass_decides(fixed, first, carrier):
     assert source.modifications <= set(source.fixed_modifications)
     assert not source.warnings
     assert precursor_mz(table).observed == pytest.approx([value / 2 + PROTON for value in masses])
+
+
+@pytest.mark.parametrize("missed_cleavages", [[], ["AKDEK"]])
+@pytest.mark.parametrize(("name", "delta"), [("TMT6plex", TMT), ("Dimethyl", 28.0313), ("TMT", 224.152478)])
+def test_a_label_is_found_where_every_peptide_has_a_lysine(name, delta, missed_cleavages):
+    peptides = ["ACDEK", "AGSLK", "LLRGK", "VVDEK", "ARDEK", "GGSTK", "FFNQK", "WHYEK", *missed_cleavages]
+    source, table = pin([neutral(peptide, {"C": ALKYL, "K": delta, "n": delta}) for peptide in peptides], peptides)
+    assert table["modifications"][0].as_py() == f"0,{name}[N-term];2,Carbamidomethyl[C];5,{name}[K]"
+    assert not source.warnings
+
+
+@pytest.mark.parametrize("delta", [14.01565, 4.008491], ids=["methyl ester", "18O"])
+def test_masses_that_nothing_explains_are_pointed_out(delta):
+    source, table = pin([neutral(peptide, {}) + delta for peptide in PEPTIDES])
+    assert set(table["modifications"].to_pylist()) == {""}
+    assert "6 rows have a mass that neither" in source.warnings[0]
 
 
 def test_nothing_is_added_against_a_row_s_mass():

@@ -1,0 +1,100 @@
+"""Which fixed modifications account for what peptides lack of their calculated masses."""
+
+from collections import Counter
+
+import numpy as np
+
+from gcpsm.modifications.masses import AGREEMENT, residue_sums
+from gcpsm.modifications.naming import (
+    PROTON,
+    RESIDUE_MASS,
+    is_common,
+    is_listed_on,
+    is_usual_on_n_terminus,
+    mass_of,
+    name_on_site,
+)
+from gcpsm.modifications.vocabularies import N_TERM
+from gcpsm.support.arrays import FloatArray
+from gcpsm.support.columns import Column
+
+Rules = dict[str, str]
+"""The name of the fixed modification on each site."""
+
+ALKYLATED: Rules = {"C": "Carbamidomethyl"}
+_NAMING, _EXACT = 0.012, 0.002  # Da
+_MOST = 0.9
+_ENOUGH_FOR_A_RARE_NAME = 5
+_USUAL_SITES = "KRC"
+
+
+def learn_rules(peptides: Column, missing: FloatArray) -> tuple[Rules, float]:
+    """The rules that explain the most rows, and the mass of the proton if the masses are MH+."""
+    counts = {residue: residue_sums(peptides, {residue: 1.0}) for residue in RESIDUE_MASS}
+
+    def explained(option: tuple[Rules, float]) -> float:
+        rules, carrier = option
+        added = sum(counts.get(site, 1) * (mass_of(name) or 0.0) for site, name in rules.items())
+        return float(np.mean(np.abs(missing - carrier - added) <= AGREEMENT))
+
+    options = []
+    for carrier in (PROTON, 0.0):
+        for label in ("", *_terminal_labels(missing - carrier, counts["K"])):
+            rules = _residue_rules(counts, missing - carrier - (mass_of(label) or 0.0))
+            options.append((rules | ({N_TERM: label} if label else {}), carrier))
+    best = max(options, key=lambda option: (explained(option), _likelihood(option[0])))
+    # Where rows differ in a way that no rule covers, as the channels of SILAC do, only the usual rule is tried.
+    return best if explained(best) >= _MOST else max((ALKYLATED, PROTON), (ALKYLATED, 0.0), key=explained)
+
+
+def _likelihood(rules: Rules) -> tuple[int, int, int]:
+    """After Lys-C, a label on both the N-terminus and K weighs as much as a rare modification of K alone."""
+    nameless = sum(name.startswith("Unknown(") for name in rules.values())
+    rare = sum(not is_common(name) for name in rules.values())
+    return -nameless, -rare, -len(rules)
+
+
+def _terminal_labels(missing: FloatArray, lysines: FloatArray) -> list[str]:
+    """What many peptides lack on their terminus alone, or on it and on each lysine, as most labels take both."""
+    alone = filter(is_usual_on_n_terminus, _frequent_on_terminus(missing))
+    of_amines = _frequent_on_terminus((missing / (lysines + 1))[lysines > 0])
+    return list(dict.fromkeys([*alone, *(name for name in of_amines if _could_label_amines(name))]))
+
+
+def _frequent_on_terminus(masses: FloatArray) -> list[str]:
+    rounded = np.round(masses, 2)
+    frequent = (np.median(masses[rounded == mass]) for mass, _ in Counter(rounded.tolist()).most_common(8))
+    return [name for mass in frequent for name in _names(float(mass), _NAMING, N_TERM)]
+
+
+def _could_label_amines(name: str) -> bool:
+    if is_common(name):
+        return is_usual_on_n_terminus(name)
+    return is_listed_on(name, "K") and is_listed_on(name, N_TERM)
+
+
+def _names(mass: float, within: float, site: str) -> list[str]:
+    """A search may round its masses. Where it has not, they tell iTRAQ 8-plex from TMTpro, 0.002 Da away."""
+    exact, rough = ([name for name, _ in name_on_site(round(mass, 4), x, site)] for x in (_EXACT, within))
+    return exact if len(exact) == 1 and is_common(exact[0]) else rough
+
+
+def _residue_rules(counts: dict[str, FloatArray], missing: FloatArray) -> Rules:
+    """Each site is judged on the rows that hold none of the usual sites that are still open."""
+    rules = {}
+    for turn, site in enumerate(dict.fromkeys([*_USUAL_SITES, *counts]), 1):
+        rows = counts[site] > 0
+        for later in _USUAL_SITES[turn:]:
+            rows &= counts[later] == 0
+        if not rows.any():
+            continue
+        each = missing[rows] / counts[site][rows]
+        delta = float(np.median(each))
+        support = np.count_nonzero(np.abs(each - delta) <= AGREEMENT)
+        if abs(delta) < 0.5 or support <= len(each) / 2:
+            continue
+        names = _names(delta, _NAMING / 2, site)
+        if len(names) == 1 and (is_common(names[0]) or support >= _ENOUGH_FOR_A_RARE_NAME):
+            rules[site] = names[0]
+            missing = missing - counts[site] * (mass_of(rules[site]) or 0.0)
+    return rules
