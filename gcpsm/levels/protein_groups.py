@@ -7,10 +7,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.levels.protein_evidence import Evidence
+from gcpsm.psms.proteins import ranks
 from gcpsm.stats.pooled_curve import pooled_cuts
 from gcpsm.stats.sorting import descending
 from gcpsm.support.arrays import BoolArray, IntArray
-from gcpsm.support.columns import as_mask, encoded, to_numpy
+from gcpsm.support.columns import as_mask, encoded
 from gcpsm.support.ranges import members_of_ranges
 
 GOOD = 0.01
@@ -99,7 +100,7 @@ def _numbered(evidence: Evidence, is_good: BoolArray) -> _Proteins:
     sequences, codes = _distinct_pairs(links.sequences, 2 * links.accessions + evidence.is_target[links.sequences])
     totals, good = np.bincount(codes), np.bincount(codes, is_good.take(sequences))
     present = np.flatnonzero(totals)
-    by_name = to_numpy(pc.rank(pa.array(links.names, pa.string()), tiebreaker="dense"))[present // 2]
+    by_name = ranks(pa.array(links.names, pa.string()))[present // 2]
     order = present[np.lexsort((by_name, -totals[present], -good[present]))]
     numbers = np.zeros(len(totals), np.int64)
     numbers[order] = np.arange(len(order))

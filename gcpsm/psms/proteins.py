@@ -116,6 +116,11 @@ def bare_accessions(names: Column) -> Column:
     return pc.replace_substring_regex(names, r"^(?:sp|tr)\|([^|]+)\|.*", r"\1")
 
 
+def ranks(names: Column) -> IntArray:
+    """Each accession's place in their order. Fields compare one by one, so sp|P1| precedes its isoform sp|P1-2|."""
+    return to_numpy(pc.rank(replace_letter(names, "|", "\0"), tiebreaker="dense"))
+
+
 def first_word(header: str) -> str:
     """A header's accession. Some tools join the description on with dashes, so a bracket may still hold a semicolon."""
     word = header.strip().partition(" ")[0]

@@ -35,6 +35,11 @@ def test_equal_sets_are_led_by_the_first_accession():
     assert groups([("AAK", "C;A;B", 99), ("CCK", "B;C;A", 80)]).index.tolist() == ["A;B;C"]
 
 
+def test_a_protein_leads_its_isoform_and_swiss_prot_leads_trembl():
+    names = ["sp|P04637|P53_HUMAN", "sp|P04637-2|P53_HUMAN", "tr|A0A087|A0A087_HUMAN"]
+    assert groups([("AAK", ";".join(reversed(names)), 99)]).index.tolist() == [";".join(names)]
+
+
 def test_a_shared_peptide_scores_for_no_group():
     found = groups([("AAK", "A;B", 99), ("CCK", "A", 70), ("DDK", "B", 80)])
     assert list(found.score.items()) == [("B", 80), ("A", 70)]

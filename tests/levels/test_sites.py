@@ -202,6 +202,13 @@ def test_the_protein_that_the_search_names_comes_first_in_either_spelling(in_fas
     assert placed_in(fasta, "Q9-2")[0] == [["A1", 6]]
 
 
+@pytest.mark.parametrize("header", ["sp|{}|P53_HUMAN", "{}"])
+def test_a_site_is_numbered_in_the_protein_and_not_in_its_isoform(header):
+    canonical, isoform = header.format("P04637"), header.format("P04637-2")
+    fasta = f">{isoform}\nKVISDK\n>{canonical}\nWWWKVISDK\n"
+    assert placed_in(fasta, f"{isoform};{canonical}")[0] == [[canonical, 7]]
+
+
 def test_a_peptide_that_its_protein_has_twice_is_counted():
     fasta = ">P1\nPVLSDKKVISDK\n>P2\nVISDK\n"
     place, warnings = placed_in(fasta, "P1")

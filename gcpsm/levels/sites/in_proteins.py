@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from gcpsm.errors import shorten
 from gcpsm.levels.database import Database
-from gcpsm.psms.proteins import bare_accessions
+from gcpsm.psms.proteins import bare_accessions, ranks
 from gcpsm.psms.tags import TAG, matching
 from gcpsm.support.arrays import IntArray
 from gcpsm.support.columns import Column, encoded, lists_of_each, to_numpy, whole
@@ -46,7 +46,7 @@ def find_homes(psms: pa.Table, database: Database, decoy_pattern: str | None) ->
     named_pairs = (codes[rows][to_numpy(pc.list_parent_indices(split))] * count + named)[named >= 0]
     pairs = owners * count + proteins
     is_named = to_numpy(pc.is_in(pa.array(pairs[open_places]), pa.array(named_pairs)))
-    by_name = to_numpy(pc.rank(accessions))[proteins[open_places]]
+    by_name = ranks(accessions)[proteins[open_places]]
     order = np.arange(len(owners))
     order[open_places] = open_places[np.lexsort((starts[open_places], by_name, ~is_named, owners[open_places]))]
     is_new_protein = np.diff(pairs[order], prepend=-1) != 0
