@@ -20,6 +20,7 @@ from gcpsm.support.columns import Column, as_mask, as_text, pieces
 from gcpsm.support.ranges import members_of_lists
 
 _ENOUGH_TO_SHARE = 1000  # decoy peptides
+_TOO_MANY_TO_MISS = 10  # expected rows with several proteins
 _FIRST_ONLY = (
     "The input seems to list only each peptide's first protein, so shared peptides would pass for unique ones. "
     "Give the searched database as --fasta."
@@ -57,7 +58,7 @@ def gather(psms: Dataset, scores: FloatArray, database: Database | None) -> Evid
 
 
 def _as_listed(psms: Dataset, scores: FloatArray) -> tuple[Evidence, bool]:
-    """And whether the lists look complete: each input, the targets and the decoys all have rows with several."""
+    """And whether the lists look complete."""
     peptides, lists = _columns(psms)
     sequences = sequence_keys(pa.table({"peptide": peptides}), psms.settings.workers)
     best, of_psm = numbered_by_winner(champions(sequences, scores, psms.keys.take))
@@ -65,8 +66,7 @@ def _as_listed(psms: Dataset, scores: FloatArray) -> tuple[Evidence, bool]:
 
     listed = _by_psm(lists)
     is_shared = np.bincount(listed.sequences, minlength=len(scores)) > 1
-    by_input = np.split(is_shared, np.cumsum([part.rows for part in psms.parts])[:-1])
-    lists_several = all(rows.any() for rows in (*by_input, is_shared[psms.is_target], is_shared[~psms.is_target]))
+    lists_several = _look_complete(is_shared, psms)
     listed = listed.where(psms.is_target[listed.sequences] == is_target[of_psm[listed.sequences]])
     links = replace(listed, sequences=of_psm[listed.sequences])
 
@@ -78,6 +78,15 @@ def _as_listed(psms: Dataset, scores: FloatArray) -> tuple[Evidence, bool]:
     of_best = peptides.filter(as_mask(best, len(scores)))
     evidence = Evidence(of_psm, scores[best], is_target, psms.keys[best], of_best, links, tags.bare)
     return evidence, lists_several
+
+
+def _look_complete(is_shared: BoolArray, psms: Dataset) -> bool:
+    """Whether the targets, the decoys and each input have rows with several proteins. A small input need not."""
+    if not (is_shared[psms.is_target].any() and is_shared[~psms.is_target].any()):
+        return False
+    by_input = np.split(is_shared, np.cumsum([part.rows for part in psms.parts])[:-1])
+    usual_share = np.count_nonzero(is_shared) / sum(len(rows) for rows in by_input if rows.any())
+    return all(rows.any() or len(rows) * usual_share < _TOO_MANY_TO_MISS for rows in by_input)
 
 
 def _columns(psms: Dataset) -> tuple[Column, Column]:

@@ -200,6 +200,14 @@ def test_targets_get_no_proteins_from_a_fasta_that_has_none_for_the_decoys():
     assert any("those that the input lists" in warning for warning in found["warnings"])
 
 
+@pytest.mark.parametrize(("rows", "origin"), [(8, "input"), (600, "fasta")])
+def test_only_a_large_input_without_shared_peptides_passes_for_first_only(rows, origin):
+    frame, sequences = searched("comet")
+    other = LISTINGS["first"](frame).sample(rows, random_state=0).assign(run="b", score=lambda own: own.score / 2)
+    found = filtered([frame.assign(run="a"), other], proteins=True, fasta=fasta(sequences)).summary
+    assert found["levels"]["proteins"]["proteins_from"] == origin
+
+
 def test_a_fasta_of_another_species_is_refused():
     other = fasta({name: "".join(peptides) for name, peptides in proteome(seed=1).items()})
     assert "another species" in refusal(save(searched("comet")[0]), "--proteins", "--fasta", other)
