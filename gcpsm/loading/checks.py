@@ -88,8 +88,8 @@ def input_warnings(sources: Sequence[Source], settings: Settings) -> list[str]:
     kinds = {kind for source in sources for kind in source.fixed_modifications}
     if mixed := sorted({kind for x in sources for kind in kinds & x.modifications - set(x.fixed_modifications)}):
         warnings.append(
-            f"Some inputs have {some_of(mixed)} as fixed and others as variable, so their groups differ. "
-            "Settle it with --fixed-mod or --variable-mod."
+            f"Some inputs have {some_of(mixed)} as fixed and others as variable, so their groups differ, "
+            "and a peptide that is in both counts as two. Settle it with --fixed-mod or --variable-mod."
         )
     present = kinds.union(*(source.modifications for source in sources))
     warnings += [

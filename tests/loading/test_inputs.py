@@ -48,7 +48,9 @@ def test_inputs_that_disagree_on_a_fixed_modification_warn():
     labelled = psms({"0,TMT6plex[N-term]": (900, 400, 0)}, 1, "a")
     partly = psms({"0,TMT6plex[N-term]": (500, 200, 0), "": (500, 200, 0)}, 2, "b")
     paths = save(labelled, "a.tsv"), save(partly, "b.tsv")
-    assert "as fixed and others as variable" in " ".join(summary(*paths)["warnings"])
+    (warning,) = summary(*paths)["warnings"]
+    assert "as fixed and others as variable" in warning
+    assert "counts as two" in warning
     assert not summary(*paths, "--variable-mod", "TMT6plex")["warnings"]
 
 
