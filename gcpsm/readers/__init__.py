@@ -70,7 +70,7 @@ def _read(reading: Reading) -> pa.Table:
     if head.is_parquet:
         from gcpsm.readers.tables import parquet
 
-        return parquet.read(reading, _formats(reading.settings))
+        return parquet.read(reading, _formats)
     _refuse_unreadable(reading, head)
     for file_format in FILE_FORMATS:
         if file_format.recognise(head):

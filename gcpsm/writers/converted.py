@@ -8,6 +8,7 @@ from gcpsm.loading.dataset import Dataset
 from gcpsm.loading.sites import stored
 from gcpsm.psms.feature_record import RECORD, FeatureRecord
 from gcpsm.psms.schema import LINE, typed
+from gcpsm.readers.formats.plain import mapped_columns
 from gcpsm.writers import parquet, tsv
 from gcpsm.writers.naming import input_paths
 from gcpsm.writers.staging import Staging
@@ -34,6 +35,7 @@ def write_converted(dataset: Dataset, path: str) -> None:
                 "dropped": dict(dataset.dropped),
                 "warnings": [warning for each in dataset.sources for warning in each.warnings],
                 RECORD: record,
+                "mapped_columns": mapped_columns(dataset.settings),
             }
             parquet.write(file, [typed(table)], origin)
 

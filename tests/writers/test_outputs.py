@@ -41,6 +41,16 @@ def test_stored_tables_filter_as_their_source_does(source):
         pd.testing.assert_frame_equal(competed(path, method="walk")[columns], expected)
 
 
+def test_one_column_mapping_serves_convert_and_then_filter():
+    path = save(psms().rename(columns={"spectrum": "scan", "is_decoy": "reverse", "score": "points"}))
+    config = save(
+        'higher-is-better = true\n[column]\nspectrum = "scan"\nis_decoy = "reverse"\nscore = "points"', "c.toml"
+    )
+    run("convert", path, "--config", config, "-o", "c.parquet")
+    assert summary("c.parquet", "--config", config)["groups"] == summary(path, "--config", config)["groups"]
+    assert "has no column 'title'" in refusal("c.parquet", "--column", "spectrum=title")
+
+
 def test_convert_carries_the_dropped_rows_along():
     run("convert", save(pd.concat([SMALL, SMALL.head(7).assign(score=-9)])), "-o", "c.parquet")
     assert summary("c.parquet")["dropped"] == {"not the best hit of its spectrum": 7}

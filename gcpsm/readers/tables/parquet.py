@@ -1,7 +1,8 @@
 """Parquet files, and the record that `gcpsm convert` keeps in them."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
@@ -12,6 +13,7 @@ from gcpsm.psms.schema import FORMAT_VERSION, SOURCE_KEY, VERSION_KEY
 from gcpsm.readers.files import Reading
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.tabular import TableFormat, format_of, open_arrow, read_sheet
+from gcpsm.settings import Settings
 
 _REPETITIVE = ("run", "modifications", "fixed_modifications", "score_name")
 
@@ -32,13 +34,17 @@ def open_parquet(reading: Reading) -> tuple[Sheet, dict[str, Any]]:
     return open_arrow(reading.source, reading.settings, table), origin
 
 
-def read(reading: Reading, formats: Sequence[TableFormat]) -> pa.Table:
+def read(reading: Reading, formats_for: Callable[[Settings], Sequence[TableFormat]]) -> pa.Table:
     sheet, origin = open_parquet(reading)
+    # A workflow gives one config to convert and to filter. What convert has mapped has gcpsm's names by now.
+    done = origin.get("mapped_columns", {})
+    left = {field: name for field, name in sheet.settings.column.items() if done.get(field) != name}
+    sheet.settings = replace(sheet.settings, column=left)
     source = reading.source
     source.dropped.update(origin.get("dropped", {}))
     source.warnings += origin.get("warnings", [])
     sheet.feature_record = str(origin.get(RECORD, ""))
-    psms = read_sheet(sheet, format_of(sheet, formats))
+    psms = read_sheet(sheet, format_of(sheet, formats_for(sheet.settings)))
     source.engine = origin.get("engine", source.engine)
     source.no_decoys_hint = origin.get("no_decoys_hint", source.no_decoys_hint)
     return psms
