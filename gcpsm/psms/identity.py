@@ -54,6 +54,14 @@ def run_names(paths: Column) -> Column:
     return map_distinct(stem if len(set(stems)) == len(stems) else str, paths)
 
 
+def numbered_runs(path: str, numbers: Column) -> Column:
+    """Crux numbers its files, and the numbers mean nothing outside the table at `path`. None if there is only one."""
+    if len(distinct(numbers)[1]) == 1:
+        return None
+    owner = re.sub(r"[._-](target|decoy)s?\b", "", stem(path))
+    return map_distinct(lambda number: f"{owner}:{number}", numbers)
+
+
 def mirrors_labels(runs: Column, is_decoy: BoolArray) -> bool:
     """Whether the "runs" are only target files, each with its decoy files, whose hits must compete."""
     codes, _ = distinct(runs)

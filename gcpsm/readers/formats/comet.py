@@ -13,7 +13,7 @@ from gcpsm.modifications.lists import Lists
 from gcpsm.modifications.naming import on_side_chain, restacked
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import NUMBER, by_mass, parse_inline, split_items
-from gcpsm.psms.identity import run_names, scan_titles
+from gcpsm.psms.identity import numbered_runs, run_names, scan_titles
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import from_doubtful_lists
 from gcpsm.readers.assembly import Fields
@@ -44,6 +44,9 @@ def crux_fields(sheet: Sheet) -> Fields:
         sheet.drop(pc.greater(sheet.numbers("decoy index"), 0), "decoy of a further decoy database")
     runs = run_names(sheet.text("file")) if sheet.find("file") else None
     fields = _shared(sheet, runs, "sequence", "protein id", _ListReader())
+    if runs is None and sheet.find("file_idx"):
+        fields.run = numbered_runs(sheet.source.name, sheet.text("file_idx"))
+    sheet.source.competed = bool(sheet.find("percolator score"))
     fields.proteins = pc.replace_substring_regex(fields.proteins, r"\(\d+\)(;|$)", r"\1")
     fields.is_decoy = sheet.decoy_flags("target/decoy") if sheet.find("target/decoy") else None
     fields.mass_shift = sheet.difference("spectrum neutral mass", "peptide mass")

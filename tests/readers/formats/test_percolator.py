@@ -20,6 +20,17 @@ def test_already_competed_tables_pair_by_their_runs():
     assert "order of the inputs" in refusal(targets, "--decoys", save(output("b", range(40, 60), "DECOY_P"), "d.tsv"))
 
 
+@pytest.mark.parametrize("files", [[0], [0, 1]])
+def test_crux_s_percolator_tables_have_competed_and_number_their_runs(files):
+    def saved(half, scans, protein):
+        rows = (f"{file}\t{scan}\t2\t{-scan}\tAAK\t{protein}\n" for file in files for scan in scans)
+        header = "file_idx\tscan\tcharge\tpercolator score\tsequence\tprotein id\n"
+        return save(header + "".join(rows), f"percolator.{half}.psms.txt")
+
+    found = summary(saved("target", range(1, 40), "P"), "--decoys", saved("decoy", range(40, 60), "decoy_P"))
+    assert (found["targets"], found["decoys"], found["dropped"]) == (39 * len(files), 20 * len(files), {})
+
+
 @pytest.mark.parametrize(
     ("files", "targets", "decoys"),
     [

@@ -10,13 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.errors import some_of
-from gcpsm.psms.identity import run_columns, run_names, runs_of_both_halves, scan_titles
+from gcpsm.psms.identity import numbered_runs, run_columns, run_names, runs_of_both_halves, scan_titles
 from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.support.arrays import BoolArray
 from gcpsm.support.columns import Column, as_text, by_slices, distinct, map_distinct, repeated, to_numpy, whole
 from gcpsm.support.hashing import hash_text, mix
 from gcpsm.support.letters import holds_any, own_bytes, single_digits, split_last
-from gcpsm.support.paths import stem
 
 _CHARGE_AND_RANK = r"(?P<charge>\d{1,2})_(?P<rank>-?\d{1,4})$"
 # The first that fits every id is used.
@@ -42,11 +41,9 @@ def identify(sheet: Sheet, ids: Column, is_decoy: BoolArray | None) -> Spectra:
     charges = _charges(sheet, parts.get("charge"))
     if scans is None and not parts:
         return Spectra(ids, runs, charges)
-    # Crux numbers its files, and the numbers mean nothing outside this one.
     numbered = runs is not None and all(run.isdecimal() for run in distinct(runs)[1])
     if numbered:
-        owner = re.sub(r"[._-](target|decoy)s?\b", "", stem(sheet.source.name))
-        runs = None if len(distinct(runs)[1]) == 1 else map_distinct(lambda run: f"{owner}:{run}", runs)
+        runs = numbered_runs(sheet.source.name, runs)
     scans = parts["scan"] if scans is None else scans
     titles = scans if charges is None else scan_titles(None if numbered else runs, scans, charges)
     if style == "dotted" and not sheet.settings.chimeric:
