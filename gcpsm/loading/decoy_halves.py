@@ -1,5 +1,7 @@
 """Joining the target and the decoy half of a separate search, so that their hits compete."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -11,6 +13,8 @@ from gcpsm.psms.schema import numbers_in, replace_column, stack
 from gcpsm.psms.source import Source
 from gcpsm.readers.precursors import precursor_mz
 from gcpsm.support.columns import Column, constant, distinct
+
+_ABOUT_LABELS = re.compile("not marked as decoys|count as targets")
 
 
 def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.Table, chimeric: bool) -> pa.Table:
@@ -25,7 +29,7 @@ def paired(source: Source, targets: pa.Table, decoy_source: Source, decoys: pa.T
             f"{decoy_source.name} has {len(decoys) - marked:,} target hits, so it is not a decoy-only search."
         )
     decoy_source.decoy_rule = "every hit, as the file was given with --decoys"
-    decoy_source.warnings = [text for text in decoy_source.warnings if "not marked as decoys" not in text]
+    decoy_source.warnings = [text for text in decoy_source.warnings if not _ABOUT_LABELS.search(text)]
     decoys = replace_column(decoys, "is_decoy", pa.repeat(True, len(decoys)))
     # Percolator's mix-max writes both hits of every spectrum, which would never meet under --chimeric.
     if source.competed and decoy_source.competed and not (chimeric and _hold_the_same_spectra(targets, decoys)):
@@ -102,9 +106,12 @@ def _require_the_same_spectra(source: Source, targets: pa.Table, decoy_source: S
     left, right = (np.unique(spectrum_keys(table, 0)) for table in (targets, decoys))
     shared = len(np.intersect1d(left, right, assume_unique=True))
     if shared < 0.5 * min(len(left), len(right)):
+        advice = "Give the --decoys files in the order of the inputs."
+        if not shared and source.names_runs and distinct(targets["run"])[1][0] in distinct(decoys["run"])[1]:
+            advice += " If they are the winners of one competition, join them in one table, with a column is_decoy."
         raise InputError(
             f"{source.name} and {decoy_source.name} share only {shared:,} spectra of {len(left):,} and {len(right):,}, "
-            "so they are not two halves of one search.\nGive the --decoys files in the order of the inputs."
+            f"so they are not two halves of one search.\n{advice}"
         )
     if shared < 0.9 * len(left):
         source.warn(

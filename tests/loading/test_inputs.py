@@ -61,6 +61,22 @@ def test_a_tie_is_drawn_once_for_a_hit_however_often_it_is_listed():
     assert frame.is_decoy.mean() == pytest.approx(0.5, abs=0.03)
 
 
+def test_tables_that_have_competed_already_are_told_how_to_join():
+    frame = psms()
+    halves = (save(frame[frame.is_decoy == flag], f"{flag}.tsv") for flag in (False, True))
+    assert "join them in one table" in refusal(next(halves), "--decoys", next(halves))
+
+
+def test_a_decoy_half_without_proteins_is_not_said_to_hold_targets():
+    targets = psms().drop(columns="is_decoy").assign(proteins="P1")
+    found = summary(
+        save(targets),
+        "--decoys",
+        save(targets.assign(proteins="", score=targets.score[::-1].to_numpy() - 2), "decoy.tsv"),
+    )
+    assert not any("count as targets" in warning for warning in found["warnings"])
+
+
 def test_only_decoys_are_refused():
     assert "no targets" in refusal(save(psms().query("is_decoy").head(5)))
 
