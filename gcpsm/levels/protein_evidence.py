@@ -81,12 +81,13 @@ def _as_listed(psms: Dataset, scores: FloatArray) -> tuple[Evidence, bool]:
 
 
 def _look_complete(is_shared: BoolArray, psms: Dataset) -> bool:
-    """Whether the targets, the decoys and each input have rows with several proteins. A small input need not."""
+    """Whether the targets, the decoys and each input have rows with several proteins. A few rows need not."""
     if not (is_shared[psms.is_target].any() and is_shared[~psms.is_target].any()):
         return False
     by_input = np.split(is_shared, np.cumsum([part.rows for part in psms.parts])[:-1])
-    usual_share = np.count_nonzero(is_shared) / sum(len(rows) for rows in by_input if rows.any())
-    return all(rows.any() or len(rows) * usual_share < _TOO_MANY_TO_MISS for rows in by_input)
+    without = sum(len(rows) for rows in by_input if not rows.any())
+    usual_share = np.count_nonzero(is_shared) / (len(is_shared) - without)
+    return bool(without * usual_share < _TOO_MANY_TO_MISS)
 
 
 def _columns(psms: Dataset) -> tuple[Column, Column]:

@@ -200,11 +200,14 @@ def test_targets_get_no_proteins_from_a_fasta_that_has_none_for_the_decoys():
     assert any("those that the input lists" in warning for warning in found["warnings"])
 
 
-@pytest.mark.parametrize(("rows", "origin"), [(8, "input"), (600, "fasta")])
-def test_only_a_large_input_without_shared_peptides_passes_for_first_only(rows, origin):
+@pytest.mark.parametrize(("rows", "runs", "origin"), [(8, 1, "input"), (600, 1, "fasta"), (60, 10, "fasta")])
+def test_only_many_rows_without_shared_peptides_pass_for_first_only(rows, runs, origin):
     frame, sequences = searched("comet")
-    other = LISTINGS["first"](frame).sample(rows, random_state=0).assign(run="b", score=lambda own: own.score / 2)
-    found = filtered([frame.assign(run="a"), other], proteins=True, fasta=fasta(sequences)).summary
+    first_only = LISTINGS["first"](frame).sample(frac=1, random_state=0)
+    others = [
+        first_only[n * rows : (n + 1) * rows].assign(run=str(n), score=lambda x: x.score / 2) for n in range(runs)
+    ]
+    found = filtered([frame.assign(run="a"), *others], proteins=True, fasta=fasta(sequences)).summary
     assert found["levels"]["proteins"]["proteins_from"] == origin
 
 
