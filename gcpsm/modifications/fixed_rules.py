@@ -10,7 +10,7 @@ from gcpsm.modifications.naming import (
     RESIDUE_MASS,
     is_common,
     is_listed_on,
-    is_usual_on_n_terminus,
+    is_usual_on_c_terminus,
     mass_of,
     name_on_site,
 )
@@ -42,35 +42,32 @@ def learn_rules(peptides: Column, missing: FloatArray) -> tuple[Rules, float]:
         for label in ("", *_terminal_labels(missing - carrier, counts["K"])):
             rules = _residue_rules(counts, missing - carrier - (mass_of(label) or 0.0))
             options.append((rules | ({N_TERM: label} if label else {}), carrier))
-    best = max(options, key=lambda option: (explained(option), _likelihood(option[0])))
+    # After Lys-C, a label on both the N-terminus and K weighs as much as a rare modification of K alone.
+    best = max(options, key=lambda option: (explained(option), _labels_amines(option[0]), -len(option[0])))
+    # A mass does not tell the termini apart, and a methyl ester is not to be put on the wrong one.
+    may_be_c_terminal = is_usual_on_c_terminus(best[0].get(N_TERM, "")) and not _labels_amines(best[0])
+    if explained(best) >= _MOST and not may_be_c_terminal:
+        return best
     # Where rows differ in a way that no rule covers, as the channels of SILAC do, only the usual rule is tried.
-    return best if explained(best) >= _MOST else max((ALKYLATED, PROTON), (ALKYLATED, 0.0), key=explained)
+    return max((ALKYLATED, PROTON), (ALKYLATED, 0.0), key=explained)
 
 
-def _likelihood(rules: Rules) -> tuple[int, int, int]:
-    """After Lys-C, a label on both the N-terminus and K weighs as much as a rare modification of K alone."""
-    nameless = sum(name.startswith("Unknown(") for name in rules.values())
-    rare = sum(not is_common(name) for name in rules.values())
-    return -nameless, -rare, -len(rules)
+def _labels_amines(rules: Rules) -> bool:
+    return N_TERM in rules and rules[N_TERM] == rules.get("K")
 
 
 def _terminal_labels(missing: FloatArray, lysines: FloatArray) -> list[str]:
     """What many peptides lack on their terminus alone, or on it and on each lysine, as most labels take both."""
-    alone = filter(is_usual_on_n_terminus, _frequent_on_terminus(missing))
-    of_amines = _frequent_on_terminus((missing / (lysines + 1))[lysines > 0])
-    return list(dict.fromkeys([*alone, *(name for name in of_amines if _could_label_amines(name))]))
+    alone = filter(is_common, _frequent_on_terminus(missing))
+    shared_out = _frequent_on_terminus((missing / (lysines + 1))[lysines > 0])
+    of_amines = [name for name in shared_out if is_listed_on(name, "K") and is_listed_on(name, N_TERM)]
+    return list(dict.fromkeys([*alone, *of_amines]))
 
 
 def _frequent_on_terminus(masses: FloatArray) -> list[str]:
     rounded = np.round(masses, 2)
     frequent = (np.median(masses[rounded == mass]) for mass, _ in Counter(rounded.tolist()).most_common(8))
     return [name for mass in frequent for name in _names(float(mass), _NAMING, N_TERM)]
-
-
-def _could_label_amines(name: str) -> bool:
-    if is_common(name):
-        return is_usual_on_n_terminus(name)
-    return is_listed_on(name, "K") and is_listed_on(name, N_TERM)
 
 
 def _names(mass: float, within: float, site: str) -> list[str]:

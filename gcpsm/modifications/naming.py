@@ -114,8 +114,8 @@ def is_common(name: str) -> bool:
     return name in _COMMON
 
 
-def is_usual_on_n_terminus(name: str) -> bool:
-    return "n" in _COMMON.get(name, "")
+def is_usual_on_c_terminus(name: str) -> bool:
+    return "c" in _COMMON.get(name, "")
 
 
 def name_on_site(delta: float, within: float, site: str, residue: str = "", label: str = "") -> list[tuple[str, str]]:

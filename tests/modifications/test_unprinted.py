@@ -35,6 +35,8 @@ def pin(masses, peptides=PEPTIDES, columns=("ExpMass", "CalcMass"), **settings):
         ({"C": ALKYL, "K": TMT, "n": TMT}, "0,TMT6plex[N-term];2,Carbamidomethyl[C];5,TMT6plex[K]"),
         ({"K": 304.20536, "n": 304.20536}, "0,iTRAQ8plex[N-term];5,iTRAQ8plex[K]"),
         ({"K": 304.207146, "n": 304.207146}, "0,TMTpro[N-term];5,TMTpro[K]"),
+        ({"K": 100.016044, "n": 100.016044}, "0,Succinyl[N-term];5,Succinyl[K]"),
+        ({"C": ALKYL, "n": ALKYL}, "0,Carbamidomethyl[N-term];2,Carbamidomethyl[C]"),
         ({"K": 304.21, "n": 304.21}, "0,TMTpro[N-term];5,TMTpro[K]"),
         ({"K": 8.014199, "R": 10.008269}, "5,Label:13C(6)15N(2)[K]"),
     ],
