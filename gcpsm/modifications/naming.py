@@ -78,8 +78,8 @@ def on_side_chain(peptide: str, position: int, found: list[Modification]) -> lis
         return found
     (_, name, terminus), residue = found[0], peptide[position - 1]
     sites = entry.sites if (entry := unimod_by_name().get(name)) else set()
-    needs_terminus = (name in _ON_A_TERMINUS or (residue, terminus) in sites) and (residue, "") not in sites
-    return found if needs_terminus else [Modification(position, name, residue)]
+    is_terminal = name in _ON_A_TERMINUS or (residue, terminus) in sites or all(end for _, end in sites)
+    return found if is_terminal and (residue, "") not in sites else [Modification(position, name, residue)]
 
 
 def restacked(found: Iterable[Modification]) -> list[Modification]:

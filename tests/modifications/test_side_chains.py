@@ -37,6 +37,7 @@ def metamorpheus(sequence):
         (comet("EAK", "1_V_-18.010565"), "0,Glu->pyro-Glu[N-term]"),
         (comet("CAK", "1_V_-17.026549"), "0,Ammonia-loss[N-term]"),
         (comet("MAK", "1_V_42.010565"), "0,Acetyl[N-term]"),
+        (comet("SAR", "3_V_4.008491"), "4,Label:18O(2)[C-term]"),
         (crux("SAK", "1_V_42.010565"), "0,Acetyl[N-term]"),
         (discoverer("SAK", "N-Term(TMT6plex); S1(Acetyl)"), "0,TMT6plex[N-term];1,Acetyl[S]"),
         (discoverer("AAC", "C3(Methyl)"), "3,Methyl[C]"),
@@ -47,7 +48,7 @@ def metamorpheus(sequence):
         (one_omssa_hit("AAQ", "methylation of Q:3"), "3,Methyl[Q]"),
         (one_omssa_hit("SAK", "Acetyl:1"), "0,Acetyl[N-term]"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_where_it_is(text, expected):
     assert read_file(save(text), Settings())[1]["modifications"].to_pylist() == [expected]
