@@ -37,10 +37,14 @@ _LABELS = {"TMT6plex", "TMTpro", "iTRAQ4plex", "iTRAQ8plex", "Label:13C(6)15N(2)
 _UNDER_A_TERMINUS = {"Carbamidomethyl", "Oxidation[M]", "Phospho", "Deamidated"}
 _ON_A_TERMINUS = {"Acetyl", "Gln->pyro-Glu", "Glu->pyro-Glu", "Ammonia-loss", "Amidated"}
 _ONLY_ON = {"Gln->pyro-Glu": "Q", "Glu->pyro-Glu": "E"}
+PYRO_GLU = "pyro-glu"
+"""A name that leaves open which of those two it is."""
 _ALIASES = {
     "ox": "Oxidation", "ac": "Acetyl", "ph": "Phospho", "de": "Deamidated", "gl": "GG", "cam": "Carbamidomethyl",
     "glygly": "GG", "tmt10plex": "TMT6plex", "tmt11plex": "TMT6plex", "tmt16plex": "TMTpro", "tmt18plex": "TMTpro",
     "dimethylation": "Dimethyl", "trimethylation": "Trimethyl", "sulfation": "Sulfo",
+    # Unimod has these words as the descriptions of LRGG and of a heavy methyl.
+    "ubiquitination": "GG", "monomethylation": "Methyl",
 }  # fmt: skip
 # Engines differ by this much in their constants: a proton for a hydrogen, or an older mass table.
 _SLACK = 0.002
@@ -137,8 +141,9 @@ def name_of_shift(delta: float, within: float) -> str:
 def from_label(peptide: str, position: int | None, label: str, site: str = "") -> list[Modification]:
     """A modification that the source names, by a word or by a Unimod or PSI-MOD accession."""
     name = canonical_name(spelled_out(label, peptide, position))
-    if label == "gl" and position == 0:  # MaxQuant's two letters stand for GlyGly and for both pyro-Glus.
-        name = next((pyro for pyro, residue in _ONLY_ON.items() if peptide.startswith(residue)), name)
+    # MaxQuant's two letters stand for GlyGly and for both pyro-Glus.
+    if (label == "gl" and position == 0) or label.lower() == PYRO_GLU:
+        name = pyro_glu_of(site if len(site) == 1 else peptide[:1]) or name
     if len(site) > 1 and site.isupper() and position and peptide[position - 1 : position] in tuple(site):
         site = peptide[position - 1]
     if peptide and position is not None and not site:
@@ -151,6 +156,11 @@ def from_label(peptide: str, position: int | None, label: str, site: str = "") -
     if name == "Carbamidomethyl" and not site and position is None:
         site = "C"
     return [Modification(0 if site == N_TERM else position, name, site)]
+
+
+def pyro_glu_of(residue: str) -> str:
+    """Its name on Q or E. Empty for any other residue."""
+    return next((name for name, own in _ONLY_ON.items() if own == residue), "")
 
 
 @lru_cache(maxsize=2**14)

@@ -7,6 +7,7 @@ from gcpsm.modifications import full_proforma
 from gcpsm.modifications.naming import (
     HYDROGEN,
     HYDROXYL,
+    PYRO_GLU,
     RESIDUE_MASS,
     at_position,
     from_label,
@@ -15,6 +16,7 @@ from gcpsm.modifications.naming import (
     mass_of,
     name_of_shift,
     name_on_site,
+    pyro_glu_of,
     restacked,
     tolerance,
 )
@@ -81,6 +83,8 @@ def parse_kind(text: str, position: int | None = None) -> list[Modification]:
     if site and re.fullmatch(NUMBER, label):
         named = name_on_site(float(label), tolerance(float(label)), site, residue)
         return [Modification(0 if place == N_TERM else position, name, place) for name, place in named]
+    if label.lower() == PYRO_GLU:
+        label = pyro_glu_of(residue) or label
     return from_label("", position, label, site)
 
 

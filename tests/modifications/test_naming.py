@@ -50,6 +50,9 @@ def inline(text):
         ("<[Carbamidomethyl]@C>ACK", "2,Carbamidomethyl[C]"),
         ("AM[Obs:+15.995|INFO:seen]K", "2,Oxidation[M]"),
         ("_(gl)QADK_", "0,Gln->pyro-Glu[N-term]"),
+        ("_AS(de)N(de)M(de)K_", "2,Dehydrated[S];3,Deamidated[N];4,Dethiomethyl[M]"),
+        ("_AAK(DimethLys6)_", "3,Dimethyl:2H(6)[K]"),
+        ("E(Pyro-glu)AK", "0,Glu->pyro-Glu[N-term]"),
         ("_AApSK_", "3,Phospho[S]"),
     ],
 )
@@ -84,6 +87,11 @@ def test_every_syntax_gives_one_name():
         ("9,Didehydro[AnyC-termK];", "9,Didehydro[C-term]"),
         ("2,PFIND_DELTA_334[C];", "2,PFIND_DELTA_334[C]"),
         ("Deamidation (N)", "Deamidated[N]"),
+        ("Ubiquitination (K)", "GG[K]"),
+        ("Monomethylation (R)", "Methyl[R]"),
+        ("Pyro-glu (N-term E)", "0,Glu->pyro-Glu[N-term]"),
+        ("Pyro-glu (N-term Q)", "0,Gln->pyro-Glu[N-term]"),
+        ("Pyro-glu (E)", "0,Glu->pyro-Glu[N-term]"),
     ],
 )
 def test_pfind_names(text, expected):
