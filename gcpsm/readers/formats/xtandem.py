@@ -35,6 +35,8 @@ _SECTIONS = {"bioml": ("group",)}
 _KEPT = ("expect", "hyperscore", "nextscore", "b_score", "b_ions", "y_score", "y_ions", "missed_cleavages")
 _DECLARING = re.compile(r"(residue|refine), (potential )?modification mass( \d+)?")
 _TERMINI = {"[": N_TERM, "]": C_TERM}
+_QUICK = ((-17.02655, "Q"), (-17.02655, "C"), (-18.01056, "E"), (42.01057, ""))
+"""The N-terminal masses of "quick pyrolidone" and "quick acetyl", each with its residue."""
 _REVERSED = ":reversed"
 _HINT = 'Search a database that holds decoys, with "output, results" set to all.'
 
@@ -126,12 +128,21 @@ def _declarations(parameters: Element) -> list[Declared]:
     return found
 
 
+def _with_quick_ones(declared: list[Declared]) -> list[Declared]:
+    """X!Tandem tries these unasked. On top of a fixed label, only a declaration can split their sum."""
+    labels = [item.delta for item in declared if item.is_fixed and item.terminus == N_TERM]
+    if not labels:
+        return declared
+    quick = (Declared(mass, residue, N_TERM, is_fixed=False) for mass, residue in _QUICK)
+    return declared + [item for item in quick if all(abs(item.delta - label) > 0.01 for label in labels)]
+
+
 def _read(reading: Reading, _head: Head) -> pa.Table:
     from pyteomics.tandem import TandemXML
 
     document = _Document(reading, converter(TandemXML, "<bioml/>"))
     sheet = sheet_of(reading, reference_batches(reading, Plan(_SECTIONS, _run, document.rows)))
-    search = Search(document.declared)
+    search = Search(_with_quick_ones(document.declared))
     table_format = TableFormat("X!Tandem XML", "X!Tandem", (), lambda own: _fields(own, search), _HINT, features=_KEPT)
     return read_sheet(sheet, table_format)
 

@@ -115,6 +115,17 @@ def test_xtandem(pack):
 
 
 @pytest.mark.parametrize(
+    ("residue", "mass", "name"),
+    [("Q", -17.02655, "Gln->pyro-Glu"), ("E", -18.01056, "Glu->pyro-Glu"), ("A", 42.01057, "Acetyl")],
+)
+def test_x_tandem_s_undeclared_masses_on_top_of_a_terminal_label(residue, mass, name):
+    stacked = f'seq="{residue}GK"><aa type="{residue}" at="1" modified="{mass}"/><aa type="{residue}"'
+    source, rows = rows_of(XTANDEM.replace('seq="GGK"><aa type="G"', stacked))
+    assert rows.modifications[2] == f"0,{name}[N-term];0,TMT6plex[N-term]"
+    assert source.fixed_modifications == ["Methylthio[C]", "TMT6plex[N-term]"]
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         (IDXML.replace('protein_refs="B"', 'protein_refs="C"'), "PeptideIdentification 'scan=1': it lacks 'C'"),
