@@ -88,6 +88,16 @@ def parse_kind(text: str, position: int | None = None) -> list[Modification]:
     return from_label("", position, label, site)
 
 
+def declared_kinds(text: str) -> set[str]:
+    """What `parse_kind` reads, under the name that a hit's modification of that mass gets on that site."""
+    kinds = set()
+    for item in parse_kind(text):
+        mass = None if is_common(item.name) or not item.site else mass_of(item.name)
+        named = name_on_site(mass, tolerance(mass), item.site, label=item.name) if mass else []
+        kinds.add(item._replace(name=named[0][0]).kind if len(named) == 1 else item.kind)
+    return kinds
+
+
 def _label_and_site(text: str) -> tuple[str, str]:
     if found := _NAME_AND_SITE.fullmatch(text):
         return re.sub(r"^\d+ ", "", found[1]), found[2] or found[3] or found[4]

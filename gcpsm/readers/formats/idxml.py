@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.modifications import fixed
-from gcpsm.modifications.syntax import parse_kind
+from gcpsm.modifications.syntax import declared_kinds
 from gcpsm.psms import scores
 from gcpsm.psms.identity import run_names
 from gcpsm.psms.precursors import PrecursorColumns
@@ -105,7 +105,7 @@ def _run_of(element: Element, earlier_runs: int) -> _Run:
         if search.get("id") == element.get("search_parameters_ref"):
             for role, found in kinds.items():
                 for declared in search.iterfind(f"{{*}}{role}Modification"):
-                    found.update(item.kind for item in parse_kind(declared.get("name", "")))
+                    found.update(declared_kinds(declared.get("name", "")))
     return _Run(
         engine=element.get("search_engine") or "unknown",
         files=files or [f"run {earlier_runs + 1}" if earlier_runs else ""],

@@ -18,7 +18,7 @@ from gcpsm.modifications import fixed
 from gcpsm.modifications.listed_columns import Notation
 from gcpsm.modifications.naming import from_label, mass_of
 from gcpsm.modifications.notation import Modification
-from gcpsm.modifications.syntax import NUMBER, by_mass, parse_kind, split_items
+from gcpsm.modifications.syntax import NUMBER, by_mass, declared_kinds, split_items
 from gcpsm.modifications.vocabularies import psi_mod_mass
 from gcpsm.psms import scores
 from gcpsm.psms.identity import run_names
@@ -122,7 +122,9 @@ def _declared_fixed(
             name = from_label("", None, accession)[0].name
             mass = masses.get(accession) or psi_mod_mass(accession) if accession.startswith("MOD:") else None
             label = name if mass_of(name) else mass or accession.removeprefix("CHEMMOD:")
-            kinds |= {item.kind for item in parse_kind(f"{label}[{site}]")}
+            if site == "X":  # OpenMS's for any residue, beside a position such as Any N-term.
+                site = metadata.get(f"{key}-position", site)
+            kinds |= declared_kinds(f"{label}[{site}]")
     return constant(fixed.join(kinds), rows) if declared else None
 
 

@@ -87,6 +87,13 @@ def test_idxml(pack):
     assert (source.fixed_modifications, source.rows, source.dropped.total()) == (["Methylthio[C]"], 4, 1)
 
 
+def test_a_declared_name_is_fixed_under_the_name_that_its_hits_get():
+    label = "mTRAQ:13C(3)15N(1)"
+    text = IDXML.replace("Methylthio (C)", f"{label} (K)").replace("AC(Methylthio)SK.(Amidated)", f"AK({label})SR")
+    source, rows = rows_of(text)
+    assert (rows.modifications[1], source.fixed_modifications) == ("2,iTRAQ4plex[K]", ["iTRAQ4plex[K]"])
+
+
 def test_a_site_score_is_used_only_when_asked_for():
     text = IDXML.replace('"mine"', '"PhosphoRSScore"')
     source, rows = rows_of(text)
