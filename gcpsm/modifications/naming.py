@@ -118,6 +118,10 @@ def is_common(name: str) -> bool:
     return name in _COMMON
 
 
+def is_label(name: str) -> bool:
+    return name in _LABELS
+
+
 def is_usual_on_c_terminus(name: str) -> bool:
     return "c" in _COMMON.get(name, "")
 

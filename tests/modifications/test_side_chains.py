@@ -24,6 +24,11 @@ def amanda(peptide, listed):
     return f"Title\tSequence\tModifications\tProtein Accessions\tAmanda Score\na\t{peptide}\t{listed}\tP1\t1\n"
 
 
+def fragger(peptide, listed):
+    header = "scannum\tcharge\tpeptide\tprotein\tmodification_info\thyperscore\texpectscore\tmassdiff"
+    return f"{header}\n1\t2\t{peptide}\tP1\t{listed}\t1\t1\t0\n"
+
+
 def metamorpheus(sequence):
     return f"File Name\tScan Number\tScore\tFull Sequence\tDecoy\na\t1\t1\t{sequence}\tN\n"
 
@@ -38,6 +43,9 @@ def metamorpheus(sequence):
         (comet("CAK", "1_V_-17.026549"), "0,Ammonia-loss[N-term]"),
         (comet("MAK", "1_V_42.010565"), "0,Acetyl[N-term]"),
         (comet("SAR", "3_V_4.008491"), "4,Label:18O(2)[C-term]"),
+        (fragger("SAK", "1S(229.16293)"), "0,TMT6plex[N-term]"),
+        (fragger("SAK", "N-term(229.16293), 1S(229.16293)"), "0,TMT6plex[N-term];1,TMT6plex[S]"),
+        (fragger("SAK", "1S(79.96633)"), "1,Phospho[S]"),
         (crux("SAK", "1_V_42.010565"), "0,Acetyl[N-term]"),
         (discoverer("SAK", "N-Term(TMT6plex); S1(Acetyl)"), "0,TMT6plex[N-term];1,Acetyl[S]"),
         (discoverer("AAC", "C3(Methyl)"), "3,Methyl[C]"),
@@ -48,7 +56,7 @@ def metamorpheus(sequence):
         (one_omssa_hit("AAQ", "methylation of Q:3"), "3,Methyl[Q]"),
         (one_omssa_hit("SAK", "Acetyl:1"), "0,Acetyl[N-term]"),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_where_it_is(text, expected):
     assert read_file(save(text), Settings())[1]["modifications"].to_pylist() == [expected]
@@ -66,3 +74,16 @@ def test_it_leaves_the_terminal_label_fixed(text):
     source, table = read_file(save(text), Settings())
     assert table["modifications"].to_pylist() == ["0,Propionyl[N-term];1,Propionyl[Y]"]
     assert source.fixed_modifications == ["Propionyl[N-term]"]
+
+
+def test_mztab_s_fixed_label_on_any_first_residue():
+    lines = [
+        "MTD\tmzTab-version\t1.0.0",
+        "MTD\tpsm_search_engine_score[1]\t[MS, MS:1001171, Mascot:score, ]",
+        "MTD\tfixed_mod[1]\t[UNIMOD, UNIMOD:737, TMT6plex, ]",
+        "MTD\tfixed_mod[1]-site\tX",
+        "MTD\tfixed_mod[1]-position\tAny N-term",
+        "PSH\tsequence\tPSM_ID\taccession\tsearch_engine_score[1]\tmodifications\tcharge\tspectra_ref",
+        "PSM\tSAK\t1\tP1\t30\t0-UNIMOD:737\t2\tms_run[1]:scan=1",
+    ]
+    assert read_file(save("\n".join(lines) + "\n"), Settings())[0].fixed_modifications == ["TMT6plex[N-term]"]

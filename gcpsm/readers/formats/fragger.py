@@ -5,8 +5,10 @@ import re
 import pyarrow.compute as pc
 
 from gcpsm.modifications.listed_columns import LAST, Notation
+from gcpsm.modifications.naming import is_label, name_on_site, tolerance
 from gcpsm.modifications.notation import Modification
 from gcpsm.modifications.syntax import NUMBER, by_mass, split_items
+from gcpsm.modifications.vocabularies import N_TERM
 from gcpsm.psms.identity import runs_in_titles, scan_titles
 from gcpsm.psms.precursors import PrecursorColumns
 from gcpsm.psms.proteins import from_doubtful_lists, from_headers
@@ -59,18 +61,29 @@ def _with_others(first: Column, others: Column, separator: str) -> Column:
 
 def parse_fragger(peptide: str, text: str) -> list[Modification]:
     """MSFragger's and FragPipe's `N-term(42.0106), 4C(57.0215)`."""
-    found = []
-    for item in split_items(text):
+    found, items = [], split_items(text)
+    has_n_terminal = any(item.lower().startswith("n-term") for item in items)
+    for item in items:
         parts = _ITEM.fullmatch(item)
         if not parts:
             raise ValueError(f"{item!r} is not like 4C(57.0215) or N-term(42.0106)")
         position = int(parts[1]) if parts[1] else 0 if parts[2].upper() == "N" else len(peptide) + 1
-        found += by_mass(peptide, position, parts[3])
+        is_folded = _may_be_folded(parts) and not has_n_terminal
+        found += by_mass(peptide, 0 if is_folded else position, parts[3])
     return found
+
+
+def _may_be_folded(item: re.Match[str]) -> bool:
+    """Early versions print a terminal label on the first residue, where S, T, H and Y could also carry it."""
+    if not re.match("1[STHY]", item[0]):
+        return False
+    return any(is_label(name) for name, _ in name_on_site(float(item[3]), tolerance(float(item[3])), N_TERM))
 
 
 def _points_to(item: str) -> int | None:
     if parts := _ITEM.fullmatch(item.strip()):
+        if _may_be_folded(parts):
+            return None
         return int(parts[1]) if parts[1] else 0 if parts[2].upper() == "N" else LAST
     return None if split_items(item) else 0
 
