@@ -8,7 +8,7 @@ import pyarrow as pa
 from gcpsm.psms.identity import peptide_keys
 from gcpsm.psms.schema import LINE
 from gcpsm.stats.sorting import equal_runs
-from gcpsm.support.arrays import BoolArray, FloatArray, HashArray, IntArray
+from gcpsm.support.arrays import FloatArray, HashArray, IntArray
 from gcpsm.support.columns import as_mask, repeated, to_numpy
 from gcpsm.support.hashing import hash_text, mix
 
@@ -22,10 +22,10 @@ def oriented_scores(table: pa.Table, higher_is_better: bool | None) -> FloatArra
     return scores if higher_is_better else -scores
 
 
-def spectrum_winners(
+def spectrum_champions(
     table: pa.Table, keys: HashArray, scores: FloatArray, seed: int, workers: int, named_runs: bool
-) -> BoolArray | None:
-    """Which rows win their spectrum, or None if no spectrum has two. A tie goes by a hash of the seed and the hit."""
+) -> IntArray | None:
+    """For each row, the one that wins its spectrum, or None if no spectrum has two. A tie goes by a seeded hash."""
 
     def tickets(rows: IntArray) -> HashArray:
         """The leading bits rest only on what every format of one search agrees on. The rest tell all rows apart."""
@@ -39,11 +39,7 @@ def spectrum_winners(
         drawn: HashArray = leading | trailing
         return drawn
 
-    return winners(keys, scores, tickets) if len(repeated(keys, workers)) else None
-
-
-def winners(keys: HashArray, scores: FloatArray, tickets: Tickets) -> BoolArray:
-    return np.asarray(champions(keys, scores, tickets) == np.arange(len(keys)))
+    return champions(keys, scores, tickets) if len(repeated(keys, workers)) else None
 
 
 def champions(keys: HashArray, scores: FloatArray, tickets: Tickets) -> IntArray:

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from gcpsm.errors import InputError, UsageError
-from gcpsm.loading import best_hits, checks, decoy_halves, rivals
+from gcpsm.loading import best_hits, checks, decoy_halves, rivals, tied_hits
 from gcpsm.loading.sites.localising import localise
 from gcpsm.loading.sites.placements import Localised
 from gcpsm.psms.identity import sequence_keys, spectrum_keys
@@ -87,7 +87,11 @@ def read_competed(item: Input, settings: Settings, progress: Progress | None = N
         # Placements of one sequence's modifications still compete.
         keys = mix(spectra, sequence_keys(table, settings.workers))
     scores = best_hits.oriented_scores(table, source.score.higher_is_better)
-    won = best_hits.spectrum_winners(table, keys, scores, settings.seed, settings.workers, source.names_runs)
+    champions = best_hits.spectrum_champions(table, keys, scores, settings.seed, settings.workers, source.names_runs)
+    won = None
+    if champions is not None:
+        won = champions == np.arange(len(champions))
+        table = tied_hits.with_their_proteins(table, champions, scores)
     if settings.chimeric:
         rivals.check_chimeric(source, spectra if won is None else spectra[won])
     sites = localise(source, table, first_half, won, settings) if settings.sites else {}

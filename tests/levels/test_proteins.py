@@ -40,6 +40,31 @@ def test_a_protein_leads_its_isoform_and_swiss_prot_leads_trembl():
     assert groups([("AAK", ";".join(reversed(names)), 99)]).index.tolist() == [";".join(names)]
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("rival", "expected"),
+    [(("LAK", "B", 99), ["A;B"]), (("IAK", "B", 99), ["A;B"]), (("LAK", "B", 98), ["A"])],
+    ids=["I for L", "listed twice", "outscored"],
+)
+def test_a_hit_that_loses_only_by_lot_still_shares_its_peptide(rival, expected, seed):
+    frame = search([("IAK", "A", 99), rival, ("CCK", "A", 80), ("DDK", "fillA;fillB", 70), *BACKDROP])
+    frame.loc[1, "spectrum"] = frame.spectrum[0]
+    found = filtered(frame, proteins=True, fdr=0.5, seed=seed).proteins
+    assert found.proteins[~found.leading.str.startswith("fill")].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    "rival",
+    [("GGK", "B;C", 99), ("LAK", "DECOY_B;DECOY_C", 99), ("LAK", "B", 99)],
+    ids=["another sequence", "a decoy", "first proteins only"],
+)
+def test_any_other_tied_hit_lends_no_proteins(rival):
+    frame = search([("IAK", "A", 99), rival, *BACKDROP])
+    frame.loc[1, "spectrum"] = frame.spectrum[0]
+    run("convert", save(frame), "-o", "best.tsv")
+    assert table("best.tsv").set_index("spectrum").proteins["scan=0"] in ("A", rival[1])
+
+
 def test_a_shared_peptide_scores_for_no_group():
     found = groups([("AAK", "A;B", 99), ("CCK", "A", 70), ("DDK", "B", 80)])
     assert list(found.score.items()) == [("B", 80), ("A", 70)]
