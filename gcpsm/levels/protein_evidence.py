@@ -21,6 +21,8 @@ from gcpsm.support.ranges import members_of_lists
 
 _ENOUGH_TO_SHARE = 1000  # decoy peptides
 _TOO_MANY_TO_MISS = 10  # expected rows with several proteins
+_NO_PROTEIN = {"", "-", "na", "n/a", "nan", "none", "null", "unknown"}
+"""Taken for an accession, such a word would gather all decoys that lack one into a single group."""
 _FIRST_ONLY = (
     "The input seems to list only each peptide's first protein, so shared peptides would pass for unique ones. "
     "Give the searched database as --fasta."
@@ -104,7 +106,8 @@ def _by_psm(lists: Column) -> Links:
     of_row, sizes, codes, names = Accessions.of(lists)
     rows, entries = members_of_lists(sizes, of_row)
     links = Links(rows, codes.astype(np.int64).take(entries), names)
-    return links.where(links.accessions != names.index("")) if "" in names else links
+    is_protein = np.array([name.lower() not in _NO_PROTEIN for name in names], bool)
+    return links if is_protein.all() else links.where(is_protein.take(links.accessions))
 
 
 def _with_database(listed: Evidence, database: Database, lists_several: bool, decoy_pattern: str | None) -> Evidence:

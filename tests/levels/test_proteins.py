@@ -313,3 +313,24 @@ def test_a_preset_that_needs_proteins_says_how_to_do_without(targets_have_protei
     path = save(rows.assign(proteins=rows.proteins.where(~rows.is_decoy & targets_have_proteins, "")))
     assert "add --no-proteins" in refusal(path, "--preset", "recommended")
     assert list(summary(path, "--preset", "recommended", "--no-proteins")["levels"]) == ["peptides"]
+
+
+@pytest.mark.parametrize("suffix", ["mzid", "mztab"])
+def test_an_export_s_word_for_no_protein_is_no_protein(suffix):
+    frame = search(BACKDROP).assign(charge=2)
+    run(
+        "filter",
+        save(frame.assign(proteins=frame.proteins.mask(frame.is_decoy, ""))),
+        "--all",
+        "--format",
+        suffix,
+        "-o",
+        "out",
+    )
+    assert "names no proteins for 10 of 10 decoy peptides" in refusal(f"out.{suffix}", "--proteins")
+
+
+def test_mztab_s_accessions_may_be_joined_with_commas(shared):
+    found = filtered(shared / "corpus" / "mztab" / "openms-quantms-PXD040438.mzTab.gz", proteins=True).proteins
+    assert not found.proteins.str.contains(",").any()
+    assert found.peptides[found.leading == "sp|P00738|HPT_HUMAN"].tolist() == [37]

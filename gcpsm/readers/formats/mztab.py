@@ -88,7 +88,7 @@ def _fields(sheet: Sheet) -> Fields:
         charge=sheet.charges("charge"),
         peptide=peptides,
         modifications=read_lists(sheet, notation(masses), sheet.text("modifications", consume=True), peptides),
-        proteins=from_doubtful_lists(sheet.text("accession", consume=True)),
+        proteins=from_doubtful_lists(sheet.text("accession", consume=True), ",;"),  # OpenMS joins them with commas.
         is_decoy=sheet.decoy_flags(_DECOY, true_means_decoy=True) if sheet.find(_DECOY) else None,
         fixed=_declared_fixed(metadata, params, masses, len(sheet)),
         row_per_protein=True,
