@@ -46,7 +46,8 @@ def mzid(bench):
 
 
 def xml_memory(bench):
-    ours = bench.gcpsm(bench.input(pepxml_file, 4000), repeats=1)
+    """Both sizes are repeated, or only the smaller would be read from the system's cache."""
+    ours = bench.gcpsm(bench.input(pepxml_file, 4000))
     show("4 GB pepXML", f"{ours.gigabytes:.2f} GB, in {ours.seconds:.0f} s", "under 1 GB", ours.gigabytes < 1)
     scales("4 GB pepXML", ours, bench.gcpsm(bench.input(pepxml_file, 400)))
 
