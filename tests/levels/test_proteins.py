@@ -16,6 +16,10 @@ from tests.support import psms, refusal, run, save, summary, table
 # These make every target that scores above 50 a good peptide, and every other one a poor one.
 BACKDROP = [(word(n), f"fill{n}", 60.0) for n in range(150)] + [(word(n), f"DECOY_f{n}", 50.0) for n in range(150, 160)]
 
+DESCRIPTION = "kinase [Source:HGNC Symbol;Acc:HGNC:1]"
+# With these, an input is seen to list every protein.
+SHARED = [("DDK", "fillA;fillB", 70), ("EEK", "DECOY_fA;DECOY_fB", 1)]
+
 
 def groups(rows, **options):
     """The target groups that are left after picking, by their members."""
@@ -43,23 +47,33 @@ def test_a_protein_leads_its_isoform_and_swiss_prot_leads_trembl():
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     ("rival", "expected"),
-    [(("LAK", "B", 99), ["A;B"]), (("IAK", "B", 99), ["A;B"]), (("LAK", "B", 98), ["A"])],
-    ids=["I for L", "listed twice", "outscored"],
+    [
+        (("LAK", "B", 99), ["A;B"]),
+        (("IAK", "B", 99), ["A;B"]),
+        (("LAK", "B", 98), ["A"]),
+        (("LAK", f"B {DESCRIPTION}", 99), ["A;B"]),
+    ],
+    ids=["I for L", "listed twice", "outscored", "described"],
 )
 def test_a_hit_that_loses_only_by_lot_still_shares_its_peptide(rival, expected, seed):
-    frame = search([("IAK", "A", 99), rival, ("CCK", "A", 80), ("DDK", "fillA;fillB", 70), *BACKDROP])
+    frame = search([("IAK", "A", 99), rival, ("CCK", "A", 80), *SHARED, *BACKDROP])
     frame.loc[1, "spectrum"] = frame.spectrum[0]
     found = filtered(frame, proteins=True, fdr=0.5, seed=seed).proteins
     assert found.proteins[~found.leading.str.startswith("fill")].tolist() == expected
 
 
 @pytest.mark.parametrize(
-    "rival",
-    [("GGK", "B;C", 99), ("LAK", "DECOY_B;DECOY_C", 99), ("LAK", "B", 99)],
-    ids=["another sequence", "a decoy", "first proteins only"],
+    ("rival", "others"),
+    [
+        (("GGK", "B", 99), SHARED),
+        (("LAK", "DECOY_B", 99), SHARED),
+        (("LAK", "B", 99), [("DDK", f"C {DESCRIPTION}", 70), SHARED[1]]),
+        (("IAK", "B", 99), []),
+    ],
+    ids=["another sequence", "a decoy", "first proteins only", "first proteins, listed twice"],
 )
-def test_any_other_tied_hit_lends_no_proteins(rival):
-    frame = search([("IAK", "A", 99), rival, *BACKDROP])
+def test_any_other_tied_hit_lends_no_proteins(rival, others):
+    frame = search([("IAK", "A", 99), rival, *others, *BACKDROP])
     frame.loc[1, "spectrum"] = frame.spectrum[0]
     run("convert", save(frame), "-o", "best.tsv")
     assert table("best.tsv").set_index("spectrum").proteins["scan=0"] in ("A", rival[1])
