@@ -21,7 +21,7 @@ from gcpsm.support.ranges import members_of_lists
 
 _ENOUGH_TO_SHARE = 1000  # decoy peptides
 _TOO_MANY_TO_MISS = 10  # expected rows with several proteins
-_NO_PROTEIN = {"", "-", "na", "n/a", "nan", "none", "null", "unknown"}
+_NO_PROTEIN = {"", "-", "n/a", "nan", "none", "null", "unknown"}
 """Taken for an accession, such a word would gather all decoys that lack one into a single group."""
 _FIRST_ONLY = (
     "The input seems to list only each peptide's first protein, so shared peptides would pass for unique ones. "
@@ -66,7 +66,7 @@ def _as_listed(psms: Dataset, scores: FloatArray) -> tuple[Evidence, bool]:
     best, of_psm = numbered_by_winner(champions(sequences, scores, psms.keys.take))
     is_target = psms.is_target[best]
 
-    listed = _by_psm(lists)
+    listed = _by_psm(lists, psms.is_target)
     is_shared = np.bincount(listed.sequences, minlength=len(scores)) > 1
     lists_several = _look_complete(is_shared, psms)
     listed = listed.where(psms.is_target[listed.sequences] == is_target[of_psm[listed.sequences]])
@@ -101,12 +101,14 @@ def _columns(psms: Dataset) -> tuple[Column, Column]:
     return pa.chunked_array(peptides, pa.string()), pa.chunked_array(lists, pa.string())
 
 
-def _by_psm(lists: Column) -> Links:
+def _by_psm(lists: Column, is_target: BoolArray) -> Links:
     """Links from the rows themselves."""
     of_row, sizes, codes, names = Accessions.of(lists)
     rows, entries = members_of_lists(sizes, of_row)
     links = Links(rows, codes.astype(np.int64).take(entries), names)
     is_protein = np.array([name.lower() not in _NO_PROTEIN for name in names], bool)
+    if "NA" in names:  # R's word for a missing value is also a gene's name, but that gene has no decoy hits.
+        is_protein[names.index("NA")] = is_target[rows[links.accessions == names.index("NA")]].all()
     return links if is_protein.all() else links.where(is_protein.take(links.accessions))
 
 

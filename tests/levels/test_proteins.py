@@ -348,3 +348,10 @@ def test_mztab_s_accessions_may_be_joined_with_commas(shared):
     found = filtered(shared / "corpus" / "mztab" / "openms-quantms-PXD040438.mzTab.gz", proteins=True).proteins
     assert not found.proteins.str.contains(",").any()
     assert found.peptides[found.leading == "sp|P00738|HPT_HUMAN"].tolist() == [37]
+
+
+def test_na_is_a_protein_unless_decoys_have_it():
+    assert groups([("AAK", "NA", 99)]).index.tolist() == ["NA"]
+    frame = search(BACKDROP)
+    path = save(frame.assign(proteins=frame.proteins.mask(frame.is_decoy, "NA")))
+    assert "names no proteins for 10 of 10 decoy peptides" in refusal(path, "--proteins")
