@@ -8,6 +8,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from gcpsm.readers import read_file
+from gcpsm.settings import Settings
 from tests.support import competed, hit, mzid, pepxml, psms, query, read, run, save, summary
 
 ACCESSIONS = [["ENSP1.1"], ["rev_ENSP2.1"], ["rev_ENSP3.1", "ENSP4.1"], ["rev_ENSP5.1", "rev_ENSP6.1"]]
@@ -126,3 +128,18 @@ def test_a_converted_table_keeps_the_warning():
     rows.loc[rows.index % 9 == 0, "proteins"] = "DECOY_P1;Acc"
     run("convert", save(rows), "-o", "x.parquet")
     assert "have a decoy tag" in json.dumps(summary("x.parquet")["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("program", "expected"), [("TOPP software", ("DECOY_P1;G45S", False)), ("Mascot", ("DECOY_P1,G45S", True))]
+)
+def test_only_openms_joins_accessions_with_commas_in_mztab(program, expected):
+    lines = [
+        "MTD\tmzTab-version\t1.0.0",
+        f"MTD\tsoftware[1]\t[MS, MS:1, {program}, 1]",
+        "MTD\tpsm_search_engine_score[1]\t[MS, MS:1001171, Mascot:score, ]",
+        "PSH\tsequence\tPSM_ID\taccession\tsearch_engine_score[1]\tmodifications\tcharge\tspectra_ref",
+        "PSM\tSAK\t1\tDECOY_P1,G45S\t30\tnull\t2\tms_run[1]:scan=1",
+    ]
+    row = read_file(save("\n".join(lines) + "\n"), Settings())[1].to_pylist()[0]
+    assert (row["proteins"], row["is_decoy"]) == expected

@@ -88,11 +88,17 @@ def _fields(sheet: Sheet) -> Fields:
         charge=sheet.charges("charge"),
         peptide=peptides,
         modifications=read_lists(sheet, notation(masses), sheet.text("modifications", consume=True), peptides),
-        proteins=from_doubtful_lists(sheet.text("accession", consume=True), ",;"),  # OpenMS joins them with commas.
+        proteins=from_doubtful_lists(sheet.text("accession", consume=True), _separators(metadata)),
         is_decoy=sheet.decoy_flags(_DECOY, true_means_decoy=True) if sheet.find(_DECOY) else None,
         fixed=_declared_fixed(metadata, params, masses, len(sheet)),
         row_per_protein=True,
     )
+
+
+def _separators(metadata: dict[str, str]) -> str:
+    """OpenMS joins accessions with commas. In another tool's file, a comma is part of one, as in a variant's."""
+    programs = (value for key, value in metadata.items() if re.fullmatch(r"software\[\d+\]", key))
+    return ",;" if any(re.search("OpenMS|TOPP", program) for program in programs) else ";"
 
 
 def _keep_scores_of_every_row(sheet: Sheet) -> None:
