@@ -134,7 +134,8 @@ def _with_quick_ones(declared: list[Declared]) -> list[Declared]:
     if not labels:
         return declared
     quick = (Declared(mass, residue, N_TERM, is_fixed=False) for mass, residue in _QUICK)
-    return declared + [item for item in quick if all(abs(item.delta - label) > 0.01 for label in labels)]
+    # They come first, since of two declarations of one kind the later holds.
+    return [*(item for item in quick if all(abs(item.delta - label) > 0.01 for label in labels)), *declared]
 
 
 def _read(reading: Reading, _head: Head) -> pa.Table:

@@ -132,6 +132,11 @@ def test_x_tandem_s_undeclared_masses_on_top_of_a_terminal_label(residue, mass, 
     assert source.fixed_modifications == ["Methylthio[C]", "TMT6plex[N-term]"]
 
 
+def test_a_rounded_declaration_wins_over_x_tandem_s_own_mass():
+    text = XTANDEM.replace('seq="GGK">', 'seq="GGK"><aa type="G" at="1" modified="42"/>').replace("15.994915@M", "42@[")
+    assert rows_of(text)[1].modifications[2] == "0,Acetyl[N-term];0,TMT6plex[N-term]"
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
