@@ -45,6 +45,7 @@ def metamorpheus(sequence):
         (comet("SAR", "3_V_4.008491"), "4,Label:18O(2)[C-term]"),
         (fragger("SAK", "1S(229.16293)"), "0,TMT6plex[N-term]"),
         (fragger("SAK", "N-term(229.16293), 1S(229.16293)"), "0,TMT6plex[N-term];1,TMT6plex[S]"),
+        (fragger("SAK", "1S(229.16293), 1S(42.0106)"), "0,Acetyl[N-term];1,TMT6plex[S]"),
         (fragger("SAK", "1S(79.96633)"), "1,Phospho[S]"),
         (crux("SAK", "1_V_42.010565"), "0,Acetyl[N-term]"),
         (discoverer("SAK", "N-Term(TMT6plex); S1(Acetyl)"), "0,TMT6plex[N-term];1,Acetyl[S]"),
@@ -56,7 +57,7 @@ def metamorpheus(sequence):
         (one_omssa_hit("AAQ", "methylation of Q:3"), "3,Methyl[Q]"),
         (one_omssa_hit("SAK", "Acetyl:1"), "0,Acetyl[N-term]"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_where_it_is(text, expected):
     assert read_file(save(text), Settings())[1]["modifications"].to_pylist() == [expected]
@@ -74,6 +75,11 @@ def test_it_leaves_the_terminal_label_fixed(text):
     source, table = read_file(save(text), Settings())
     assert table["modifications"].to_pylist() == ["0,Propionyl[N-term];1,Propionyl[Y]"]
     assert source.fixed_modifications == ["Propionyl[N-term]"]
+
+
+def test_a_label_stays_on_serine_where_msfragger_marks_the_termini():
+    text = fragger("SAK", "1S(229.16293)") + "2\t2\tAAK\tP1\tN-term(229.16293)\t1\t1\t0\n"
+    assert read_file(save(text), Settings())[1]["modifications"].to_pylist() == ["1,TMT6plex[S]", "0,TMT6plex[N-term]"]
 
 
 def test_mztab_s_fixed_label_on_any_first_residue():

@@ -17,6 +17,7 @@ from gcpsm.readers.tables.sheet import Sheet
 from gcpsm.readers.tables.sheet_peptides import read_lists
 from gcpsm.readers.tables.tabular import TableFormat
 from gcpsm.support.columns import Column
+from gcpsm.support.letters import may_hold
 
 _ITEM = re.compile(rf"(?i)(?:(\d{{1,6}})[A-Z]|([NC])-term) ?\(({NUMBER})\)")
 
@@ -27,11 +28,12 @@ def msfragger_fields(sheet: Sheet) -> Fields:
         proteins = _with_others(sheet.text("protein", consume=True), sheet.optional("alternative_proteins"), "@@")
     else:
         proteins = from_doubtful_lists(sheet.text("proteins", consume=True))
+    listed = sheet.text("modification_info")
     return Fields(
         spectrum=scan_titles(None, sheet.filled("scannum"), charges),
         charge=charges,
         peptide=peptides,
-        modifications=read_lists(sheet, LISTS, sheet.text("modification_info"), peptides),
+        modifications=read_lists(sheet, LISTS if may_hold(listed, b"N-term") else _FOLDED_LISTS, listed, peptides),
         proteins=proteins,
         mass_shift=sheet.numbers("massdiff", consume=True),
     )
@@ -61,34 +63,39 @@ def _with_others(first: Column, others: Column, separator: str) -> Column:
 
 def parse_fragger(peptide: str, text: str) -> list[Modification]:
     """MSFragger's and FragPipe's `N-term(42.0106), 4C(57.0215)`."""
-    found, items = [], split_items(text)
-    has_n_terminal = any(item.lower().startswith("n-term") for item in items)
-    for item in items:
+    found = []
+    for item in split_items(text):
         parts = _ITEM.fullmatch(item)
         if not parts:
             raise ValueError(f"{item!r} is not like 4C(57.0215) or N-term(42.0106)")
         position = int(parts[1]) if parts[1] else 0 if parts[2].upper() == "N" else len(peptide) + 1
-        is_folded = _may_be_folded(parts) and not has_n_terminal
-        found += by_mass(peptide, 0 if is_folded else position, parts[3])
+        found += by_mass(peptide, position, parts[3])
     return found
-
-
-def _may_be_folded(item: re.Match[str]) -> bool:
-    """Early versions print a terminal label on the first residue, where S, T, H and Y could also carry it."""
-    if not re.match("1[STHY]", item[0]):
-        return False
-    return any(is_label(name) for name, _ in name_on_site(float(item[3]), tolerance(float(item[3])), N_TERM))
 
 
 def _points_to(item: str) -> int | None:
     if parts := _ITEM.fullmatch(item.strip()):
-        if _may_be_folded(parts):
-            return None
         return int(parts[1]) if parts[1] else 0 if parts[2].upper() == "N" else LAST
     return None if split_items(item) else 0
 
 
+def _parse_folded(peptide: str, text: str) -> list[Modification]:
+    """Early versions print a terminal label on the first residue, where S, T, H and Y could also carry it."""
+    items = split_items(text)
+    on_first = [item for item in items if re.match("1[A-Z]", item)]
+    if len(on_first) == 1 and _is_label_on_first(on_first[0]):
+        items[items.index(on_first[0])] = f"N-term{on_first[0][2:]}"
+    return parse_fragger(peptide, ", ".join(items))
+
+
+def _is_label_on_first(item: str) -> bool:
+    if not (parts := re.fullmatch(rf"1[STHY] ?\(({NUMBER})\)", item.strip())):
+        return False
+    return any(is_label(name) for name, _ in name_on_site(float(parts[1]), tolerance(float(parts[1])), N_TERM))
+
+
 LISTS = Notation(parse_fragger, ",", _points_to)
+_FOLDED_LISTS = Notation(_parse_folded, ",", lambda item: None if _is_label_on_first(item) else _points_to(item))
 _MSFRAGGER_FEATURES = (
     "expectscore", "hyperscore", "nextscore", "num_matched_ions", "tot_num_ions", "num_tol_term",
     "num_missed_cleavages", "precursor_neutral_mass",
