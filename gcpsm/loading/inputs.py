@@ -95,8 +95,8 @@ def read_competed(item: Input, settings: Settings, progress: Progress | None = N
     if settings.chimeric:
         rivals.check_chimeric(source, spectra if won is None else spectra[won])
     sites = localise(source, table, first_half, won, settings) if settings.sites else {}
-    if won is not None:
-        rivals.check_rivals(source, table, keys, won, two_halves=item.decoys is not None)
+    if champions is not None and won is not None:
+        rivals.check_rivals(source, table, keys, champions, two_halves=item.decoys is not None)
         for owner, part in zip(sources, np.split(won, [first_half]), strict=False):
             owner.drop(OUTSCORED, int(np.count_nonzero(~part)))
         table, keys, scores = table.filter(won), keys[won], scores[won]

@@ -8,7 +8,7 @@ from gcpsm.psms.identity import SAME_MZ, folded, run_columns
 from gcpsm.psms.schema import numbers_in
 from gcpsm.psms.source import REPEATED_HEADER, Source
 from gcpsm.readers.precursors import precursor_mz
-from gcpsm.support.arrays import BoolArray, HashArray
+from gcpsm.support.arrays import BoolArray, HashArray, IntArray
 from gcpsm.support.hashing import hash_text
 
 _OF_THE_SAMPLE = ("fraction", "sample", "samplename", "experiment", "replicate", "dataset", "collection")
@@ -20,19 +20,17 @@ _ONE_PEPTIDE_EACH = ("comet", "crux", "tide", "ms-gf", "sequest")
 _FEWEST_TO_JUDGE = 20
 
 
-def check_rivals(source: Source, table: pa.Table, keys: HashArray, won: BoolArray, two_halves: bool) -> None:
+def check_rivals(source: Source, table: pa.Table, keys: HashArray, champions: IntArray, two_halves: bool) -> None:
     """Warn where a dropped row differs from its spectrum's winner in what belongs to the spectrum."""
-    losers = np.flatnonzero(~won)
+    losers = all_losers = np.flatnonzero(champions != np.arange(len(champions)))
     if len(losers) > _MOST_COMPARED:  # By key, so that the row order plays no part.
         losers = losers[keys[losers] % np.uint64(len(losers) // _MOST_COMPARED + 1) == 0]
-    winners = np.flatnonzero(won)
-    winners = winners[np.argsort(keys[winners])]
-    lost, best = table.take(losers), table.take(winners[np.searchsorted(keys[winners], keys[losers])])
+    lost, best = table.take(losers), table.take(champions.take(losers))
 
     def report(differs: BoolArray, what: str, remedy: str) -> None:
         if differs.any():
             example = min(lost["spectrum"].filter(differs).to_pylist())
-            count = round(np.count_nonzero(differs) * np.count_nonzero(~won) / len(losers))
+            count = round(np.count_nonzero(differs) * len(all_losers) / len(losers))
             source.warn(
                 f"{count:,} hits were outscored by a hit with another {what}, as in {shorten(example)}. {remedy}"
             )
