@@ -14,7 +14,7 @@ from gcpsm.levels.twins import find_tags
 from gcpsm.loading.best_hits import champions, numbered_by_winner
 from gcpsm.loading.dataset import Dataset
 from gcpsm.psms.identity import sequence_keys
-from gcpsm.psms.proteins import Accessions
+from gcpsm.psms.proteins import Accessions, lists_several
 from gcpsm.support.arrays import BoolArray, FloatArray, HashArray, IntArray
 from gcpsm.support.columns import Column, as_mask, as_text, pieces
 from gcpsm.support.ranges import members_of_lists
@@ -50,10 +50,10 @@ class Evidence:
 
 def gather(psms: Dataset, scores: FloatArray, database: Database | None) -> Evidence:
     """`scores` has one for each PSM, and is -inf for those that may not stand for their sequence."""
-    evidence, lists_several = _as_listed(psms, scores)
+    evidence, looks_complete = _as_listed(psms, scores)
     if database:
-        evidence = _with_database(evidence, database, lists_several, psms.settings.decoy_pattern)
-    elif not lists_several and np.count_nonzero(~evidence.is_target) >= _ENOUGH_TO_SHARE:
+        evidence = _with_database(evidence, database, looks_complete, psms.settings.decoy_pattern)
+    elif not looks_complete and np.count_nonzero(~evidence.is_target) >= _ENOUGH_TO_SHARE:
         evidence = replace(evidence, warnings=(_FIRST_ONLY,))
     _require_proteins(evidence, psms.sources[0].name, database)
     return evidence
@@ -68,7 +68,7 @@ def _as_listed(psms: Dataset, scores: FloatArray) -> tuple[Evidence, bool]:
 
     listed = _by_psm(lists, psms.is_target)
     is_shared = np.bincount(listed.sequences, minlength=len(scores)) > 1
-    lists_several = _look_complete(is_shared, psms)
+    looks_complete = _look_complete(is_shared, psms)
     listed = listed.where(psms.is_target[listed.sequences] == is_target[of_psm[listed.sequences]])
     links = replace(listed, sequences=of_psm[listed.sequences])
 
@@ -79,12 +79,12 @@ def _as_listed(psms: Dataset, scores: FloatArray) -> tuple[Evidence, bool]:
     links = links.where(is_own | is_untagged_decoy[links.sequences])
     of_best = peptides.filter(as_mask(best, len(scores)))
     evidence = Evidence(of_psm, scores[best], is_target, psms.keys[best], of_best, links, tags.bare)
-    return evidence, lists_several
+    return evidence, looks_complete
 
 
 def _look_complete(is_shared: BoolArray, psms: Dataset) -> bool:
     """Whether the targets, the decoys and each input have rows with several proteins. A few rows need not."""
-    if not (is_shared[psms.is_target].any() and is_shared[~psms.is_target].any()):
+    if not lists_several(is_shared, psms.is_target):
         return False
     by_input = np.split(is_shared, np.cumsum([part.rows for part in psms.parts])[:-1])
     without = sum(len(rows) for rows in by_input if not rows.any())
@@ -112,14 +112,14 @@ def _by_psm(lists: Column, is_target: BoolArray) -> Links:
     return links if is_protein.all() else links.where(is_protein.take(links.accessions))
 
 
-def _with_database(listed: Evidence, database: Database, lists_several: bool, decoy_pattern: str | None) -> Evidence:
+def _with_database(listed: Evidence, database: Database, looks_complete: bool, decoy_pattern: str | None) -> Evidence:
     """All proteins come from the input, or all from the database.
 
     A mixture would treat targets and decoys differently, and count a protein twice where the two spell it differently.
     """
     count, is_target, peptides = len(listed.scores), listed.is_target, listed.peptides
     placed = np.count_nonzero(listed.links.covers(count))
-    if lists_several and placed == count:
+    if looks_complete and placed == count:
         return _checked(listed, database, database.holds(peptides.filter(is_target)))
 
     matches = database.locate(peptides)
@@ -134,7 +134,7 @@ def _with_database(listed: Evidence, database: Database, lists_several: bool, de
         return replace(
             checked, warnings=(*checked.warnings, f"{unused}, so the proteins are those that the input lists.")
         )
-    if is_usable and lists_several and np.count_nonzero(found.covers(count)) <= placed:
+    if is_usable and looks_complete and np.count_nonzero(found.covers(count)) <= placed:
         return checked
     return replace(checked, links=found, bare_names=tags.bare, is_from_fasta=True)
 

@@ -7,10 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gcpsm.psms.identity import sequence_keys
-from gcpsm.psms.proteins import from_doubtful_lists
+from gcpsm.psms.proteins import from_doubtful_lists, lists_several
 from gcpsm.psms.schema import replace_column
-from gcpsm.support.arrays import BoolArray, FloatArray, IntArray
-from gcpsm.support.columns import Column, as_text, replaced, to_numpy
+from gcpsm.support.arrays import FloatArray, IntArray
+from gcpsm.support.columns import as_text, replaced, to_numpy
 
 _COMPARED = ["peptide", "is_decoy", "proteins"]
 
@@ -31,23 +31,17 @@ def with_their_proteins(table: pa.Table, champions: IntArray, scores: FloatArray
     if not adds_proteins.any():
         return table
     lists = from_doubtful_lists(table["proteins"])
-    if not _names_all_proteins(lists, to_numpy(table["is_decoy"])):
+    # An input that names only each peptide's first protein must not come to look complete: --fasta would go unused.
+    if not lists_several(to_numpy(pc.match_substring(lists, ";")), ~to_numpy(table["is_decoy"])):
         return table
     further: dict[int, set[str]] = defaultdict(set)
-    for winner, listed in zip(
-        winners[adds_proteins].tolist(), lists.take(tied[adds_proteins]).to_pylist(), strict=True
-    ):
+    lent = lists.take(tied[adds_proteins]).to_pylist()
+    for winner, listed in zip(winners[adds_proteins].tolist(), lent, strict=True):
         further[winner].update(listed.split(";"))
     rows = np.array(sorted(further))
     own = lists.take(rows).to_pylist()
     joined = [_joined(listed, further[row]) for row, listed in zip(rows.tolist(), own, strict=True)]
     return replace_column(table, "proteins", as_text(replaced(table["proteins"], rows, pa.array(joined, pa.string()))))
-
-
-def _names_all_proteins(lists: Column, is_decoy: BoolArray) -> bool:
-    """An input that names only each peptide's first must not come to look complete, or --fasta would go unused."""
-    has_several = to_numpy(pc.match_substring(lists, ";"))
-    return bool(has_several[is_decoy].any() and has_several[~is_decoy].any())
 
 
 def _joined(own: str, further: set[str]) -> str:

@@ -101,6 +101,11 @@ def from_python_lists(lists: Column) -> Column:
     return from_doubtful_lists(map_distinct(accessions, lists))
 
 
+def lists_several(is_shared: BoolArray, is_target: BoolArray) -> bool:
+    """Whether targets and decoys both have rows with several proteins. An input that names only the first has none."""
+    return bool(is_shared[is_target].any() and is_shared[~is_target].any())
+
+
 def has_descriptions(text: Column) -> bool:
     """Whether any cell may hold more than accessions."""
     return holds_any(text, b" [(")
