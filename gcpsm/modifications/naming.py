@@ -147,7 +147,9 @@ def from_label(peptide: str, position: int | None, label: str, site: str = "") -
     name = canonical_name(spelled_out(label, peptide, position))
     # MaxQuant's two letters stand for GlyGly and for both pyro-Glus.
     if (label == "gl" and position == 0) or label.lower() == PYRO_GLU:
-        name = pyro_glu_of(site if len(site) == 1 else peptide[max((position or 0) - 1, 0) :][:1]) or name
+        index = position - 1 if position else 0
+        residue = site if len(site) == 1 else peptide[index : index + 1]
+        name = pyro_glu_of(residue) or name
     if len(site) > 1 and site.isupper() and position and peptide[position - 1 : position] in tuple(site):
         site = peptide[position - 1]
     if peptide and position is not None and not site:

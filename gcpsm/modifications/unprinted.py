@@ -11,10 +11,7 @@ import pyarrow.compute as pc
 from gcpsm.modifications.fixed_rules import ALKYLATED, Rules, learn_rules
 from gcpsm.modifications.lists import Lists, joined
 from gcpsm.modifications.masses import AGREEMENT, added_masses, bare_masses, residue_counts
-from gcpsm.modifications.naming import (
-    mass_of,
-    restacked,
-)
+from gcpsm.modifications.naming import mass_of, restacked
 from gcpsm.modifications.notation import Modification, from_text, to_text
 from gcpsm.modifications.vocabularies import N_TERM
 from gcpsm.support.arrays import BoolArray, FloatArray, IntArray

@@ -103,8 +103,10 @@ def _refuse_two_values(found: Probabilities, listed: IntArray, wanted: IntArray)
     order = np.argsort(listed, kind="stable")
     keys, values = listed.take(order), found.values.take(order)
     disputed = order[1:][(keys[1:] == keys[:-1]) & (values[1:] != values[:-1])]
-    # np.isin would sort the wanted ones even to look up none.
-    if len(disputed) and len(disputed := disputed[np.isin(listed[disputed], wanted)]):
+    if not len(disputed):  # np.isin would sort the wanted ones even to look up none.
+        return
+    disputed = disputed[np.isin(listed[disputed], wanted)]
+    if len(disputed):
         raise BadCell(
             int(found.rows[disputed[0]]),
             "gives one site two probabilities. Give each modification a column, named by its mass as in K:42.0106",
